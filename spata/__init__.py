@@ -1,0 +1,1 @@
+"""Transcriptome assembly from RNA-seq reads with a finished genome, a draft, or none."""

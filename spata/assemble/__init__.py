@@ -1,0 +1,1 @@
+"""From the reads of one bin to isoform graphs and transcripts."""

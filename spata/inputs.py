@@ -1,0 +1,70 @@
+"""What a user gives an assembly: files, libraries and options."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, get_args
+
+from spata.errors import InputError
+
+Strandedness = Literal["auto", "unstranded", "forward", "reverse"]
+Method = Literal["phased", "exhaustive", "isotree"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the name that its owner knows it by, for messages."""
+
+    path: Path
+    name: str
+
+    @classmethod
+    def at(cls, path: str | Path) -> "Source":
+        return cls(Path(path), Path(path).name)
+
+
+@dataclass(frozen=True)
+class Library:
+    """The reads of one preparation. Each tuple has one file a lane.
+
+    Without `reads_2` the reads are single, interleaved pairs, or a BAM file of either kind.
+    A `strandedness` of "auto" defers to `Options.strandedness`.
+    """
+
+    reads_1: tuple[Source, ...]
+    reads_2: tuple[Source, ...] = ()
+    sample: str = "sample"
+    strandedness: Strandedness = "auto"
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings that can change a result. One set of defaults serves every library."""
+
+    strandedness: Strandedness = "auto"
+    method: Method = "phased"
+    k: int = 20
+    """The shortest overlap that joins two reads."""
+    e1: float = 0.04
+    """The share of an overlap that may differ."""
+    e2: int = 2
+    """The longest run of differing bases in an overlap."""
+    d: int = 300
+    """A longer stretch of genome without anchors separates bins."""
+    align_every_read: bool = False
+    """Run Bowtie2 on every read, as the papers do, and not only on new sequence."""
+
+    def __post_init__(self) -> None:
+        for name, choices in ("strandedness", get_args(Strandedness)), ("method", get_args(Method)):
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}.")
+        for name, (low, high) in OPTION_RANGES.items():
+            if not low <= getattr(self, name) <= high:
+                raise InputError(f"{name} is {getattr(self, name)}. Give a value from {low} to {high}.")
+
+
+OPTION_RANGES: dict[str, tuple[float, float]] = {
+    "k": (15, 31),  # a k-mer fits in 64 bits
+    "e1": (0, 0.1),
+    "e2": (0, 5),
+    "d": (1, 1_000_000),
+}

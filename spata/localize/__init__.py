@@ -1,0 +1,1 @@
+"""The genome index, Bowtie2, anchors and bins."""

@@ -1,0 +1,1 @@
+"""Parsing, validation, trimming and packed storage of reads."""
