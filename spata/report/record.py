@@ -1,0 +1,28 @@
+"""What the stages know about a run, apart from its loci."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from spata.inputs import Options
+
+
+@dataclass
+class RunRecord:
+    """The writers read it only after the last locus, so it may be filled while loci stream."""
+
+    options: Options
+    samples: list[str]
+    """In the order of `Transcript.counts`."""
+    libraries: list[dict[str, Any]] = field(default_factory=list)
+    """Each library's statistics, with `strandedness` and `fragment_length`."""
+    genome: dict[str, Any] | None = None
+    annotation: dict[str, Any] | None = None
+    versions: dict[str, str] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+    localization: dict[str, int] = field(default_factory=dict)
+    fates: dict[str, int] = field(default_factory=dict)
+    """Every input fragment exactly once, under one of `FATES`."""
+    warnings: list[str] = field(default_factory=list)
+
+
+FATES = ("in_transcripts", "in_fragments", "background", "too_sparse", "too_short", "skipped")

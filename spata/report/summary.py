@@ -1,0 +1,110 @@
+"""summary.json: what was run, where every read went, and what came out."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import accumulate, zip_longest
+from typing import Any
+
+from spata.report.abundance import Abundance
+from spata.report.lookup import LocusRow
+from spata.report.record import FATES, RunRecord
+from spata.version import VERSION
+
+FORMAT_VERSION = 1
+LENGTH_BINS = (0, 300, 500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 10_000)
+TPM_BINS = (0, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000)
+ISOFORM_BINS = (1, 2, 3, 4, 5, 6, 10)
+LISTED_FLAGGED_LOCI = 200
+"""Keeps the summary small enough to show; loci.tsv has every flag."""
+
+WHY_NOTHING = {
+    "too_short": "were too short after trimming. Check that the reads are not adapter dimers or small RNA.",
+    "too_sparse": "overlap too few others to assemble. Check that this is RNA-seq, or give more reads.",
+    "skipped": "lie in bins that were skipped because assembling them crashed.",
+    "in_fragments": "gave only partial or faint sequence, which is in fragments.fa. More reads would help.",
+    "background": "form no path with enough support. Check that this is RNA-seq, or give more reads.",
+}
+
+
+@dataclass
+class Tally:
+    """What the writers counted on the way."""
+
+    abundance: Abundance = field(default_factory=Abundance)
+    rows: list[LocusRow] = field(default_factory=list)
+    partial_lengths: list[int] = field(default_factory=list)
+    isoforms_per_gene: list[int] = field(default_factory=list)
+    placed: int = 0
+    orientation: Counter[str] = field(default_factory=Counter)
+    novelty: Counter[str] = field(default_factory=Counter)
+    events: Counter[str] = field(default_factory=Counter)
+
+
+def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
+    quantities = tally.abundance.quantities
+    lengths = sorted((quantity.length for quantity in quantities), reverse=True)
+    flagged = [row for row in tally.rows if row.flags]
+    fates = dict.fromkeys(FATES, 0) | run.fates
+    return {
+        "format_version": FORMAT_VERSION,
+        "warnings": ([] if lengths else [_why_nothing(fates)]) + run.warnings,
+        "assembly": {
+            "loci": len(tally.rows),
+            "genes": sum(row.genes for row in tally.rows),
+            "transcripts": len(lengths),
+            "placed_transcripts": tally.placed,
+            "bases": sum(lengths),
+            "n50": n50(lengths),
+            "median_length": lengths[len(lengths) // 2] if lengths else 0,
+            "longest": max(lengths, default=0),
+            "partial_sequences": len(tally.partial_lengths),
+            "partial_bases": sum(tally.partial_lengths),
+            "flagged_loci": len(flagged),
+            "orientation": dict(sorted(tally.orientation.items())),
+            "novelty": dict(sorted(tally.novelty.items())),
+            "events": dict(sorted(tally.events.items())),
+        },
+        "input_fragments": sum(fates.values()),
+        "fates": fates,
+        "localization": run.localization,
+        "length_histogram": _histogram(lengths, LENGTH_BINS),
+        "expression_histogram": _histogram(
+            (tally.abundance.tpm(quantity.molecules) for quantity in quantities), TPM_BINS
+        ),
+        "isoform_histogram": _histogram(tally.isoforms_per_gene, ISOFORM_BINS),
+        "flagged_loci": [{"id": row.id, "flags": row.flags} for row in flagged[:LISTED_FLAGGED_LOCI]],
+        "samples": run.samples,
+        "libraries": run.libraries,
+        "genome": run.genome,
+        "annotation": run.annotation,
+        "parameters": asdict(run.options),
+        "versions": {"spata": VERSION} | run.versions,
+        "seconds": {stage: round(seconds, 2) for stage, seconds in run.seconds.items()},
+    }
+
+
+def n50(lengths: Iterable[int]) -> int:
+    """Half of all bases lie in sequences at least this long."""
+    ordered = sorted(lengths, reverse=True)
+    half = sum(ordered) / 2
+    return next(
+        (length for length, sofar in zip(ordered, accumulate(ordered), strict=True) if sofar >= half), 0
+    )
+
+
+def _histogram(values: Iterable[float], starts: Sequence[float]) -> list[dict[str, float | None]]:
+    counts = Counter(bisect_right(starts, value) - 1 for value in values)
+    return [
+        {"from": start, "to": end, "count": counts[number]}
+        for number, (start, end) in enumerate(zip_longest(starts, starts[1:]))
+    ]
+
+
+def _why_nothing(fates: dict[str, int]) -> str:
+    total = sum(fates.values())
+    if not total:
+        return "No transcript was assembled: the input holds no reads."
+    fate = max(WHY_NOTHING, key=fates.__getitem__)
+    return f"No transcript was assembled: {fates[fate]:,} of {total:,} reads or pairs {WHY_NOTHING[fate]}"
