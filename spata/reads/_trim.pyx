@@ -1,0 +1,317 @@
+"""Trims fragments of what was never RNA: adapters, poly(G), poly(A), and ends too poor to use."""
+
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+from spata.reads import adapters, chunk
+
+
+cpdef enum:
+    MIN_READ_LENGTH = 20  # a shorter read cannot overlap another by k
+    DOUBTFUL_BELOW = 20  # Phred: one error in a hundred
+    POOR_BELOW = 10  # Phred: an end this poor is mostly noise. Harder trimming costs rare transcripts
+    CORRECTION_MARGIN = 10  # Phred: a mate's base replaces a doubtful one if ten times surer
+    MIN_OVERLAP = 16  # two words. A shorter insert leaves no read, and the known adapters find it
+    PROBE_MISMATCHES = 4  # in the first MIN_OVERLAP bases: 1 chance shift in 25,000 gets a full comparison
+    BASES_PER_MISMATCH = 10  # in an overlap or an adapter, where a doubtful base counts as a third
+    MIN_RUN = 10  # the score of a tail of one base, which by chance 1 read in 500,000 has
+    RUN_PENALTY = 5  # for another base in a tail, against 1 for a match
+    DOUBTFUL_RUN_PENALTY = 1  # the same for a doubtful base, which says little
+    RUN_DROP = 10  # a tail has ended once its score falls by more than two errors
+    MIN_ADAPTER = 12  # the start of an adapter at a read's end, which by chance 1 read in a million has
+    MIN_COMMON_ADAPTER = 2  # the same for an adapter that the library is known to hold
+    ADAPTER_STEM = 13  # this much of a common adapter is cut whatever follows it
+    COMMON_ONE_IN = 2000  # an adapter whose stem is in this share of fragments is common
+
+cdef enum:
+    A = 0
+    G = 2
+    T = 3
+    WORD = 8
+    MAX_ADAPTERS = 16  # the bits of a SEEDS entry
+
+cdef uint8_t DOUBTFUL = chunk.DOUBTFUL, UNKNOWN = chunk.UNKNOWN
+cdef uint8_t SURE = 255  # the score of a base in a file without useful qualities
+cdef uint64_t ONES = 0x0101010101010101ULL
+
+cdef const uint8_t[:, ::1] ADAPTERS = adapters.codes()
+cdef const int64_t[::1] ADAPTER_LENGTHS = adapters.lengths()
+cdef const uint16_t[::1] SEEDS = adapters.seed_table(WORD)
+
+
+cdef struct Read:
+    uint8_t* bases
+    uint8_t* scores
+    int64_t length
+
+
+cdef struct Counts:
+    int64_t adapter, poly_g, poly_a, low_quality, corrected_bases
+
+
+cdef inline uint64_t word_at(const uint8_t* bases) noexcept nogil:
+    cdef uint64_t word
+    memcpy(&word, bases, WORD)
+    return word
+
+
+cdef inline bint probe(const uint8_t* bases, uint64_t first, uint64_t second) noexcept nogil:
+    """Whether the next two words are nearly `first` and `second`."""
+    cdef uint64_t x = word_at(bases) ^ first, y = word_at(bases + WORD) ^ second
+    return (((x | x >> 1) & ONES) + ((y | y >> 1) & ONES)) * ONES >> 56 <= PROBE_MISMATCHES
+
+
+cdef inline bint doubtful(Read* read, int64_t i) noexcept nogil:
+    return read.scores[i] < DOUBTFUL_BELOW or read.bases[i] & UNKNOWN
+
+
+cdef inline bint few_enough(int64_t thirds, int64_t length) noexcept nogil:
+    return thirds * BASES_PER_MISMATCH <= 3 * length
+
+
+cdef bint mates_agree(Read* one, Read* two, int64_t insert) noexcept nogil:
+    cdef int64_t i, j, thirds = 0, start = max(0, insert - two.length), stop = min(one.length, insert)
+    for i in range(start, stop):
+        j = insert - 1 - i
+        if one.bases[i] + two.bases[j] != T:
+            thirds += 1 if doubtful(one, i) or doubtful(two, j) else 3
+    return few_enough(thirds, stop - start)
+
+
+cdef int64_t find_insert(Read* one, Read* two, uint8_t* turned) noexcept nogil:
+    """The fragment's length if the mates overlap in just one way, or 0. `turned` is scratch space."""
+    cdef int64_t i, found = 0, length = two.length
+    if min(one.length, length) < MIN_OVERLAP:
+        return 0
+    cdef const uint8_t* bases = two.bases
+    for i in range(length):
+        turned[i] = bases[length - 1 - i] ^ T
+    cdef uint64_t first = word_at(turned), second = word_at(turned + WORD)
+    for i in range(one.length - MIN_OVERLAP + 1):
+        if probe(one.bases + i, first, second) and mates_agree(one, two, length + i):
+            if found:
+                return 0
+            found = length + i
+    first, second = word_at(one.bases), word_at(one.bases + WORD)
+    for i in range(1, length - MIN_OVERLAP + 1):
+        if probe(turned + i, first, second) and mates_agree(one, two, length - i):
+            if found:
+                return 0
+            found = length - i
+    return found
+
+
+cdef inline bint correct(Read* poor, int64_t i, Read* good, int64_t j) noexcept nogil:
+    if doubtful(good, j) or not doubtful(poor, i):
+        return False
+    if good.scores[j] < poor.scores[i] + CORRECTION_MARGIN and not poor.bases[i] & UNKNOWN:
+        return False
+    poor.bases[i], poor.scores[i] = T - good.bases[j], good.scores[j]
+    return True
+
+
+cdef int64_t reconcile(Read* one, Read* two, int64_t insert) noexcept nogil:
+    """Corrects doubtful bases from the other mate, and returns how many."""
+    cdef int64_t i, j, corrected = 0
+    for i in range(max(0, insert - two.length), min(one.length, insert)):
+        j = insert - 1 - i
+        if one.bases[i] + two.bases[j] != T:
+            corrected += correct(one, i, two, j) or correct(two, j, one, i)
+    return corrected
+
+
+cdef int64_t run_length(Read* read, uint8_t base, bint at_end) noexcept nogil:
+    """The length of the best-scoring run of `base` at one end of the read, or 0 if it is too weak."""
+    cdef int64_t step, i, score = 0, best = 0, length = 0
+    for step in range(read.length):
+        i = read.length - 1 - step if at_end else step
+        if read.bases[i] == base:
+            score += 1
+            if score > best:
+                best, length = score, step + 1
+        else:
+            score -= DOUBTFUL_RUN_PENALTY if doubtful(read, i) else RUN_PENALTY
+            if score < best - RUN_DROP:
+                break
+    return length if best >= MIN_RUN else 0
+
+
+cdef int64_t good_length(Read* read) noexcept nogil:
+    """BWA's rule: cut where the sum of (POOR_BELOW - score) from the end is greatest."""
+    cdef int64_t i, total = 0, best = 0, length = read.length
+    for i in range(read.length - 1, -1, -1):
+        total += POOR_BELOW - (0 if read.bases[i] & UNKNOWN else read.scores[i])
+        if total < 0:
+            break
+        if total > best:
+            best, length = total, i
+    return length
+
+
+cdef int64_t exact_match(Read* read, int64_t start, int adapter) noexcept nogil:
+    cdef int64_t i = 0, length = min(ADAPTER_LENGTHS[adapter], read.length - start)
+    while i < length and read.bases[start + i] == ADAPTERS[adapter, i]:
+        i += 1
+    return i
+
+
+cdef bint close_match(Read* read, int64_t start, int adapter, int64_t shortest) noexcept nogil:
+    """Whether the adapter lies at `start`, whole or as far as the read goes."""
+    cdef int64_t i, thirds = 0, length = min(ADAPTER_LENGTHS[adapter], read.length - start)
+    if length < shortest:
+        return False
+    for i in range(max(0, -start), length):
+        if read.bases[start + i] != ADAPTERS[adapter, i]:
+            thirds += 1 if doubtful(read, start + i) else 3
+            if not few_enough(thirds, length):
+                return False
+    return True
+
+
+cdef inline bint cut(Read* read, int64_t length) noexcept nogil:
+    if length >= read.length:
+        return False
+    read.length = length
+    return True
+
+
+cdef inline void load(
+    Read* read, const uint8_t* bases, const uint8_t* letters, int64_t length, uint8_t offset
+) noexcept nogil:
+    cdef int64_t i
+    cdef uint8_t* scores = read.scores
+    read.length = length
+    memcpy(read.bases, bases, length)
+    if letters == NULL:
+        memset(scores, SURE, length)
+    else:
+        for i in range(length):
+            scores[i] = letters[i] - offset if letters[i] > offset else 0
+
+
+cdef inline int64_t store(Read* read, uint8_t* target) noexcept nogil:
+    cdef int64_t i, length = read.length
+    cdef const uint8_t* bases = read.bases
+    cdef const uint8_t* scores = read.scores
+    cdef uint8_t flag = DOUBTFUL
+    if length < MIN_READ_LENGTH:
+        return 0
+    for i in range(length):
+        target[i] = bases[i] | (flag if scores[i] < DOUBTFUL_BELOW else 0)
+    return length
+
+
+cdef class Mates:
+    """One side of a batch of fragments, in the form that the loop reads without the GIL."""
+
+    cdef const uint8_t[::1] bases, qualities
+    cdef const int64_t[::1] starts, stops
+    cdef uint8_t offset
+    cdef uint8_t[:, ::1] scratch
+
+    def __init__(self, records):
+        self.bases, self.starts, self.stops = records.bases, records.starts, records.stops
+        self.offset = records.phred_offset or 0
+        if self.offset:
+            self.qualities = records.qualities
+        self.scratch = np.empty((3, records.lengths.max(initial=0) + 1), np.uint8)
+
+    cdef Read read(self, int64_t number) noexcept nogil:
+        cdef Read read = Read(&self.scratch[0, 0], &self.scratch[1, 0], 0)
+        cdef int64_t start = self.starts[number], length = self.stops[number] - start
+        if length:
+            load(&read, &self.bases[start], &self.qualities[start] if self.offset else NULL, length, self.offset)
+        return read
+
+
+cdef class Trimmer:
+    cdef readonly Counts counts
+    cdef int64_t fragments
+    cdef int64_t[MAX_ADAPTERS] sightings
+
+    def trim(self, first, second):
+        cdef Mates ones = Mates(first), twos = Mates(second)
+        cdef int64_t i, kept = 0, middle, end = 0, count = min(len(first), len(second))
+        cdef uint8_t[::1] bases = np.empty(first.lengths.sum() + second.lengths.sum() + 1, np.uint8)
+        cdef int64_t[::1] offsets = np.zeros(2 * count + 1, np.int64)
+        cdef Read one, two
+        with nogil:
+            for i in range(count):
+                one, two = ones.read(i), twos.read(i)
+                self.trim_fragment(&one, &two, &twos.scratch[2, 0])
+                middle = end + store(&one, &bases[end])
+                end = middle + store(&two, &bases[middle])
+                if end > offsets[2 * kept]:
+                    offsets[2 * kept + 1], offsets[2 * kept + 2] = middle, end
+                    kept += 1
+        return np.asarray(bases)[:end], np.asarray(offsets)[: 2 * kept + 1]
+
+    cdef void trim_fragment(self, Read* one, Read* two, uint8_t* scratch) noexcept nogil:
+        cdef int64_t insert = find_insert(one, two, scratch)
+        cdef bint alone = min(one.length, two.length) < MIN_READ_LENGTH
+        self.fragments += 1
+        if insert:
+            self.counts.corrected_bases += reconcile(one, two, insert)
+        self.trim_read(one, insert, alone)
+        self.trim_read(two, insert, alone)
+
+    cdef void trim_read(self, Read* read, int64_t insert, bint alone) noexcept nogil:
+        cdef int64_t head
+        cdef bint poly_g, tail
+        if insert:
+            self.counts.adapter += cut(read, insert)
+        poly_g = cut(read, read.length - run_length(read, G, True))
+        self.counts.poly_g += poly_g
+        if not insert:
+            self.counts.adapter += cut(read, self.find_adapter(read, alone))
+        self.counts.low_quality += cut(read, good_length(read))
+        tail = cut(read, read.length - run_length(read, A, True))
+        head = run_length(read, T, False)
+        read.bases += head
+        read.scores += head
+        read.length -= head
+        self.counts.poly_a += tail or head > 0
+
+    cdef inline bint is_common(self, int adapter) noexcept nogil:
+        return self.sightings[adapter] > 1 and self.sightings[adapter] * COMMON_ONE_IN >= self.fragments
+
+    cdef int64_t find_adapter(self, Read* read, bint alone) noexcept nogil:
+        """Where a known adapter starts, or the read's length.
+
+        A mate would have shown a few bases of adapter by overlap, so only a read that is `alone`
+        loses an end that may match by chance.
+        """
+        cdef int64_t i, start
+        cdef int adapter
+        cdef uint16_t word = 0
+        cdef const uint16_t* seeds = &SEEDS[0]
+        for adapter in range(ADAPTERS.shape[0]):
+            # An adapter dimer lacks the A that joins an adapter to an insert.
+            if close_match(read, -1, adapter, MIN_READ_LENGTH):
+                return 0
+        for i in range(read.length):
+            word = word << 2 | read.bases[i] & T
+            if seeds[word] and i >= WORD - 1 and self.adapter_at(read, i + 1 - WORD, seeds[word]):
+                return i + 1 - WORD
+        start = read.length
+        if alone:
+            for adapter in range(ADAPTERS.shape[0]):
+                if self.is_common(adapter):
+                    for i in range(max(0, read.length - MIN_ADAPTER + 1), start):
+                        if close_match(read, i, adapter, MIN_COMMON_ADAPTER):
+                            start = i
+                            break
+        return start
+
+    cdef bint adapter_at(self, Read* read, int64_t start, uint16_t candidates) noexcept nogil:
+        cdef int adapter
+        cdef bint found = False
+        for adapter in range(ADAPTERS.shape[0]):
+            if candidates >> adapter & 1:
+                if exact_match(read, start, adapter) >= ADAPTER_STEM:
+                    self.sightings[adapter] += 1
+                    found |= self.is_common(adapter)
+                found |= close_match(read, start, adapter, MIN_ADAPTER)
+        return found

@@ -1,0 +1,14 @@
+"""Bounds on an input, set above real use, so that a wrong file is refused and not choked on."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_read_length: int = 1000
+    """Merged pairs from the longest short-read kits reach 600 bases."""
+    max_decompressed_bytes: int = 2 * 10**12
+    """For each file. A billion reads of 150 bases take about 400 GB as FASTQ."""
+
+
+DEFAULT_LIMITS = Limits()
