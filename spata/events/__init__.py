@@ -1,1 +1,0 @@
-"""Splicing events, and differences between transcripts and the genome."""

@@ -1,0 +1,69 @@
+import re
+
+import pytest
+
+from spata.inputs import Options
+from spata.report import wording
+from spata.report.methods import methods_paragraph
+from spata.report.plots import BASELINE, TOP, histogram
+from tests.portal.results import MARKUP, library, skipped_exon_locus, write
+
+
+def report(tmp_path, loci, **changes):
+    write(loci, tmp_path, **changes)
+    return (tmp_path / "report.html").read_text()
+
+
+def test_report_tells_where_the_reads_went_and_needs_no_other_file(tmp_path):
+    page = report(tmp_path, [skipped_exon_locus()])
+    assert "Where the 1,000 read pairs went" in page
+    assert "90.0%" in page
+    assert "<b>Reverse</b>" in page
+    assert page.count('<svg class="plot"') == 3
+    assert not re.search(r"src=|href=|url\(|<script", page)
+
+
+def test_names_stay_text(tmp_path):
+    page = report(tmp_path, [], samples=[MARKUP], libraries=[library(MARKUP)], warnings=[MARKUP])
+    assert "<img" not in page
+    assert "&lt;img src=x" in page
+
+
+def test_report_of_nothing_says_why(tmp_path):
+    page = report(tmp_path, [], fates={"too_sparse": 10})
+    assert "No transcript was assembled" in page
+    assert 'class="plot"' not in page
+
+
+def test_methods_give_versions_and_parameters(tmp_path):
+    summary = write([skipped_exon_locus()], tmp_path, options=Options(k=25, method="isotree"))
+    text = methods_paragraph(summary)
+    for fact in (
+        f"SPATA {summary['versions']['spata']}",
+        "Bowtie2 2.5.4",
+        "k = 25",
+        "IsoTree",
+        "2 transcripts",
+    ):
+        assert fact in text
+
+
+def test_methods_without_a_genome_do_not_claim_alignment(tmp_path):
+    text = methods_paragraph(write([skipped_exon_locus()], tmp_path, genome=None))
+    assert "No genome was used" in text
+    assert "Bowtie2" not in text
+
+
+@pytest.mark.parametrize("highest", [1, 7, 50, 51, 123_456])
+def test_bars_fit_the_plot_and_a_count_of_one_shows(highest):
+    chart = histogram([{"from": n, "to": n + 1, "count": count} for n, count in enumerate([0, 1, highest])])
+    assert chart.bars[0].height == 0
+    assert chart.bars[1].height >= 1
+    assert (BASELINE - TOP) / 2 < chart.bars[2].height <= BASELINE - TOP
+
+
+@pytest.mark.parametrize(
+    ("part", "text"), [(0, "0%"), (1, "<0.1%"), (5000, "50.0%"), (9999, ">99.9%"), (10_000, "100%")]
+)
+def test_percentages_never_round_to_none_or_all(part, text):
+    assert wording.percent(part, 10_000) == text

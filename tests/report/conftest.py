@@ -1,1 +1,0 @@
-from tests.drawn import index  # noqa: F401
