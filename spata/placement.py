@@ -1,6 +1,6 @@
 """Reads exons out of the gapless blocks that place a sequence on the genome."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -75,6 +75,12 @@ def pieces(blocks: Sequence[Block]) -> list[Piece]:
     return found
 
 
-def main_piece(blocks: Sequence[Block]) -> Piece | None:
-    """The piece that holds most of the sequence."""
-    return max(pieces(blocks), key=lambda piece: piece.length, default=None)
+def merge_spans(spans: Iterable[Span], closer_than: int = 1) -> list[Span]:
+    """Their union, in order. By default only spans that touch or overlap become one."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start - merged[-1][1] < closer_than:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
+        else:
+            merged.append((start, end))
+    return merged

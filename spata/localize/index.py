@@ -29,7 +29,7 @@ from spata.monitor import SILENT, Monitor
 from spata.reads.alphabet import N
 from spata.reads.genome_fasta import GenomeFasta
 from spata.reads.limits import DEFAULT_LIMITS, Limits
-from spata.reads.stream import BLOCK_BYTES, Stream, open_file
+from spata.reads.stream import BLOCK_BYTES, Stream, is_pipe, open_file
 
 MIN_KNOWN_BASES = 20
 """No read could be placed on a genome whose best sequence has fewer."""
@@ -137,7 +137,7 @@ def _write_sequences(stream: Stream, folder: Path, monitor: Monitor) -> None:
 
 
 def _checksum(genome: Source, monitor: Monitor) -> str:
-    if genome.path.is_fifo():
+    if is_pipe(genome):
         raise InputError(
             f"{genome.name} is a pipe, but a genome is read twice. Give the file, compressed or not."
         )

@@ -45,7 +45,7 @@ class GenomeFasta:
                             self._begin(header)
                             header = None
         except DamagedFile as error:
-            raise error.after(f"the start of sequence {len(self.headers):,}") from None
+            raise error.at(max(1, len(self.headers))) from None
         if header is not None:
             self._begin(header)
 

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,17 @@ from spata.inputs import Library, Source
 from spata.monitor import SILENT, Monitor
 from spata.reads._trim import MIN_READ_LENGTH, Trimmer
 from spata.reads.chunk import Chunk
-from spata.reads.lane import FileStatistics, Lane
+from spata.reads.file import Conditions, FileStatistics
+from spata.reads.lane import Lane
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 
 CHUNK_FRAGMENTS = 32768
 """Fixed, so that nothing downstream depends on threads or on how the input was packed."""
 MOSTLY_LOST = 0.5
 """Losing this share of a library to trimming is worth a warning."""
+
+Piece = tuple[NDArray[np.uint8], NDArray[np.int64]]
+"""The bases and offsets of any number of fragments."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,10 @@ class LibraryStatistics:
 
 
 class Reader:
-    """`statistics` and `warnings` are complete once `chunks` is used up."""
+    """`statistics` and `warnings` are complete once `chunks` is used up.
+
+    A BAM file in the order of the genome is sorted by name in a folder below `scratch`.
+    """
 
     def __init__(
         self,
@@ -59,46 +67,52 @@ class Reader:
         limits: Limits = DEFAULT_LIMITS,
         monitor: Monitor = SILENT,
         threads: int = 1,
+        scratch: Path | None = None,
     ) -> None:
         self.statistics: list[LibraryStatistics] = []
         self.warnings: list[str] = []
         self._libraries = libraries
-        self._limits = limits
         self._monitor = monitor
-        self._threads = threads
+        self._conditions = Conditions(limits, monitor, threads > 1, scratch)
 
-    def chunks(self) -> Iterator[Chunk]:
+    def check(self) -> None:
+        """Refuses at once what the start of any file shows to be wrong. Call it before other long work."""
+        self._check([lane for library in self._libraries for lane in self._lanes_of(library)])
+
+    def chunks(self) -> Generator[Chunk, None, None]:
         """Every fragment that keeps a read. Only a library's last chunk is short of CHUNK_FRAGMENTS."""
         self.statistics, self.warnings = [], []
         lanes = [self._lanes_of(library) for library in self._libraries]
-        self._lanes = [lane for own in lanes for lane in own]
-        for lane in self._lanes:
-            lane.check_start()
-            self._monitor.check()
-        self._bytes_done = 0
-        self._bytes_in_all = sum(lane.size for lane in self._lanes)
+        every_lane = [lane for own in lanes for lane in own]
+        self._check(every_lane[1:])  # the first is about to be read
+        self._bytes_done, self._bytes_in_all = 0, sum(lane.size for lane in every_lane)
         for number, library in enumerate(self._libraries):
             self.statistics.append(LibraryStatistics(library.sample))
             with closing(self._trimmed(lanes[number], self.statistics[-1])) as pieces:
                 yield from _in_chunks(pieces, number)
         self._review()
 
+    def _check(self, lanes: list[Lane]) -> None:
+        for lane in lanes:
+            lane.check_start()
+            self._monitor.check()
+
     def _lanes_of(self, library: Library) -> list[Lane]:
         if not library.reads_1:
             raise InputError(f"Sample {library.sample!r} has no file of first reads. Give at least one.")
         if not library.reads_2:
-            return [Lane((source,), self._limits) for source in library.reads_1]
+            return [Lane((source,), self._conditions) for source in library.reads_1]
         if len(library.reads_1) != len(library.reads_2):
             raise InputError(
                 f"The first reads ({_names(library.reads_1)}) and second reads ({_names(library.reads_2)}) "
                 "are in different numbers of files. Give one file of each for every lane, in the same order."
             )
-        return [Lane(mates, self._limits) for mates in zip(library.reads_1, library.reads_2, strict=True)]
+        return [Lane(mates, self._conditions) for mates in zip(library.reads_1, library.reads_2, strict=True)]
 
-    def _trimmed(self, lanes: list[Lane], statistics: LibraryStatistics) -> "Generator[Piece, None, None]":
+    def _trimmed(self, lanes: list[Lane], statistics: LibraryStatistics) -> Generator[Piece, None, None]:
         trimmer = Trimmer()
         for lane in lanes:
-            with closing(lane.fragments(read_ahead=self._threads > 1)) as batches:
+            with closing(lane.fragments()) as batches:
                 for first, second in batches:
                     bases, offsets = trimmer.trim(first, second)
                     statistics.fragments += len(first)
@@ -114,6 +128,7 @@ class Reader:
             self._bytes_done += lane.size
             statistics.paired |= lane.paired
             statistics.files += lane.statistics
+            self.warnings += lane.warnings
         statistics.mean_read_length = round(statistics.bases / max(1, statistics.reads), 1)
         statistics.trimming = Trimming(**trimmer.counts)
         statistics.phred_offset = next(filter(None, (file.phred_offset for file in statistics.files)), None)
@@ -139,10 +154,6 @@ class Reader:
                     f"{_names(library.files)} have under {MIN_READ_LENGTH} bases after trimming. The library "
                     "may be small RNA or adapter dimers, or the run may have failed."
                 )
-
-
-Piece = tuple[NDArray[np.uint8], NDArray[np.int64]]
-"""The bases and offsets of any number of fragments."""
 
 
 def _names(files: Sequence[Source | FileStatistics]) -> str:

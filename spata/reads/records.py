@@ -29,8 +29,8 @@ SURELY_PHRED_64 = range(ord("^"), ord("n") + 1)
 """A best quality of 30 to 46 in Phred+64. In Phred+33 it would be over 60, which no short read is given."""
 
 _LONG_READS = (
-    "SPATA assembles short reads. For PacBio or Nanopore reads use a long-read assembler; "
-    "if this is the genome, give it as the genome."
+    "SPATA assembles short reads: for long reads (PacBio, Nanopore) use a long-read assembler. "
+    "If this is the genome, give it as the genome."
 )
 
 
@@ -71,7 +71,7 @@ class RecordParser:
         self._name = name
         self._limits = limits
         self._known_offset = phred_offset
-        self._taken = 0
+        self.records = 0
         self._lowest, self._highest = HIGHEST_QUALITY + 1, 0
 
     @property
@@ -85,7 +85,7 @@ class RecordParser:
     def batches(self, blocks: Iterable[bytes]) -> Iterator[Records]:
         """BATCH_RECORDS at a time, wherever the blocks end."""
         blocks = filter(None, blocks)
-        rest = next((text for block in blocks if (text := block.lstrip())), b"")
+        rest = next(filter(None, map(bytes.lstrip, blocks)), b"")
         if not rest:
             return
         self._fastq = self._is_fastq(rest)
@@ -104,7 +104,7 @@ class RecordParser:
                 if len(rest) > MAX_HEADER_BYTES + 4 * self._limits.max_read_length:
                     raise self._refusal(rest, f"runs on for over {MAX_HEADER_BYTES:,} bytes. {_LONG_READS}")
         except DamagedFile as error:
-            raise error.after(f"record {self._taken + parser.count:,}") from None
+            raise error.at(self.records + parser.count + 1) from None
         if parser.count:
             yield self._take()
 
@@ -123,17 +123,17 @@ class RecordParser:
             self._highest = max(self._highest, int(qualities.max()))
             if self._lowest < LOWEST_QUALITY or self._highest > HIGHEST_QUALITY:
                 place = np.argmax((qualities < LOWEST_QUALITY) | (qualities > HIGHEST_QUALITY))
-                number = self._taken + int(np.searchsorted(offsets, place, side="right"))
+                number = self.records + int(np.searchsorted(offsets, place, side="right"))
                 raise InputError(
                     f"{self._name}, record {number:,} has {describe_letter(qualities[place])} among its "
                     "qualities, which must be letters from '!' to '~'. Get the file again from its source."
                 )
-        self._taken += len(names)
+        self.records += len(names)
         offset = self.phred_offset if self._lowest < self._highest else None
         return Records(bases, qualities, offsets[:-1], offsets[1:], names, offset)
 
     def _refusal(self, text: bytes, problem: str) -> InputError:
-        number = self._taken + self._parser.count + 1
+        number = self.records + self._parser.count + 1
         return InputError(f"{self._name}, record {number:,} ({first_line(text)!r}) {problem}")
 
     def _explain(self, parser: Parser) -> str:
@@ -151,9 +151,14 @@ class RecordParser:
             case Fault.UNEQUAL_LENGTHS:
                 return f"has {parser.fault_length} bases but another number of qualities. {damaged}"
             case Fault.TOO_LONG:
-                return f"is longer than {self._limits.max_read_length:,} bases. {_LONG_READS}"
+                return too_long(self._limits)
             case _:
                 return "is cut off by the end of the file. Copy or download the file again."
+
+
+def too_long(limits: Limits) -> str:
+    """What to say of a record that is longer than the limit."""
+    return f"is longer than {limits.max_read_length:,} bases. {_LONG_READS}"
 
 
 def first_line(text: bytes) -> str:

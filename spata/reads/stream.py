@@ -18,11 +18,12 @@ from spata.reads.limits import DEFAULT_LIMITS, Limits
 
 BLOCK_BYTES = 1 << 19
 """Large enough to hide Python's cost, small enough to be parsed while still in the processor's cache."""
+FIRST_BLOCK_BYTES = 1 << 12
+"""A codec that fails loses the block in hand, so blocks start small, to place the damage in a small file."""
 MAX_LAYERS = 3
 """A download is sometimes compressed a second time on its way. More than this is no accident."""
 
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_COPY_AGAIN = "Copy or download it again, and compare its checksum with the original's."
 
 
 class BlockReader(io.RawIOBase):
@@ -45,14 +46,28 @@ class BlockReader(io.RawIOBase):
 
 
 class DamagedFile(InputError):
-    """The compressed data ends early or is corrupt. A parser adds how far it had come with `after`."""
+    """The stored data ends early or is corrupt. A parser adds how far it had come with `at`."""
 
-    def __init__(self, name: str, fault: str, place: str = "") -> None:
-        super().__init__(f"{name} {fault}{place}. {_COPY_AGAIN}")
-        self.name, self.fault = name, fault
+    def __init__(self, name: str, fault: str, record: int = 1) -> None:
+        super().__init__(name, fault, record)
 
-    def after(self, place: str) -> InputError:
-        return InputError(str(DamagedFile(self.name, self.fault, f" after {place}")))
+    def __str__(self) -> str:
+        name, fault, record = self.args
+        return (
+            f"{name} {fault}, at or soon after record {record:,}. "
+            "Copy or download it again, and compare its checksum with the original's."
+        )
+
+    def at(self, record: int) -> "DamagedFile":
+        name, fault, _ = self.args
+        return DamagedFile(name, fault, record)
+
+
+def is_pipe(source: Source) -> bool:
+    try:
+        return source.path.is_fifo()
+    except OSError:  # which `open_file` will explain
+        return False
 
 
 def open_file(source: Source) -> BinaryIO:
@@ -73,13 +88,20 @@ class Stream:
 
     `blocks` yields the content without compression or byte-order mark, with wide text as UTF-8.
     `head` is the start of that content. Files that are no kind of input are refused on entry.
+
+    BGZF that is cut between two blocks is still valid gzip, and only its end marker is missing.
+    That is refused if `needs_end_marker`, and otherwise noted in `lacks_end_marker`.
     """
 
     head: bytes
     blocks: Iterator[bytes]
 
-    def __init__(self, source: Source, limits: Limits = DEFAULT_LIMITS) -> None:
+    def __init__(
+        self, source: Source, limits: Limits = DEFAULT_LIMITS, *, needs_end_marker: bool = True
+    ) -> None:
         self.source = source
+        self.lacks_end_marker = False
+        self._needs_end_marker = needs_end_marker
         self.bytes_read = 0
         self._limits = limits
         self._digest = hashlib.sha256()
@@ -147,15 +169,17 @@ class Stream:
     def _decompressed(self, blocks: Iterator[bytes], compression: formats.Compression) -> Iterator[bytes]:
         packed = io.BufferedReader(BlockReader(blocks))
         file = self._open.enter_context(xopen(packed, "rb", format=compression, threads=0))
+        size = FIRST_BLOCK_BYTES
         try:
-            while block := file.read(BLOCK_BYTES):
+            while block := file.read(size):
                 yield block
+                size = min(BLOCK_BYTES, size + size // 8)
         except EOFError:
-            raise DamagedFile(self.source.name, "is cut off: its compressed data ends early") from None
+            raise DamagedFile(self.source.name, "is cut off (its compressed data ends early)") from None
         except Exception as error:  # each codec has its own class, and some use OSError without a number
             if isinstance(error, InputError | MemoryError) or getattr(error, "errno", None):
                 raise
-            raise DamagedFile(self.source.name, "is damaged: it cannot be decompressed") from error
+            raise DamagedFile(self.source.name, "is damaged (it cannot be decompressed)") from error
 
     def _checked(self, blocks: Iterator[bytes], stored: Iterator[bytes], is_bgzf: bool) -> Iterator[bytes]:
         total = 0
@@ -169,6 +193,6 @@ class Stream:
             yield block
         for _ in stored:  # a codec may leave padding unread, and the checksum is of the whole file
             pass
-        # Cut between two of its blocks, BGZF is still valid gzip.
-        if is_bgzf and self._tail != _BGZF_END:
-            raise DamagedFile(self.source.name, "is cut off: its BGZF end marker is missing")
+        self.lacks_end_marker = is_bgzf and self._tail != _BGZF_END
+        if self.lacks_end_marker and self._needs_end_marker:
+            raise DamagedFile(self.source.name, "is cut off (its BGZF end marker is missing)")

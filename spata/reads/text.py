@@ -9,7 +9,7 @@ from typing import TextIO
 from spata.errors import InputError
 from spata.inputs import Source
 from spata.reads.limits import DEFAULT_LIMITS, Limits
-from spata.reads.stream import BlockReader, Stream
+from spata.reads.stream import BlockReader, DamagedFile, Stream
 
 MAX_LINE_BYTES = 1 << 24
 """No table or annotation has a line like this, and a reader of lines would hold it all in memory."""
@@ -45,12 +45,16 @@ def open_text(source: Source, limits: Limits = DEFAULT_LIMITS) -> Iterator[TextI
 
 
 def _with_bounded_lines(stream: Stream) -> Iterator[bytes]:
-    unbroken = 0
-    for block in stream.blocks:
-        unbroken = 0 if b"\n" in block else unbroken + len(block)
-        if unbroken > MAX_LINE_BYTES:
-            raise InputError(
-                f"{stream.source.name} has a line of over {MAX_LINE_BYTES:,} bytes. "
-                "Check that it is the file you meant."
-            )
-        yield block
+    unbroken = lines = 0
+    try:
+        for block in stream.blocks:
+            lines += block.count(b"\n")
+            unbroken = 0 if b"\n" in block else unbroken + len(block)
+            if unbroken > MAX_LINE_BYTES:
+                raise InputError(
+                    f"{stream.source.name} has a line of over {MAX_LINE_BYTES:,} bytes. "
+                    "Check that it is the file you meant."
+                )
+            yield block
+    except DamagedFile as error:
+        raise error.at(lines + 1) from None

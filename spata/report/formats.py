@@ -1,10 +1,12 @@
-"""One locus as text in the standard formats: FASTA, GFA 1 and GTF."""
+"""One locus as text in the standard formats: FASTA, GFA 1, GTF and the table of events."""
 
+from spata.events.find import EventRow
 from spata.model import Locus, Transcript
 from spata.placement import Piece
 from spata.report import escape
 
 GFA_HEADER = "H\tVN:Z:1.0\n"
+EVENTS_HEADER = "\t".join(EventRow._fields) + "\n"
 
 
 def fasta_record(locus: Locus, transcript: Transcript) -> str:
@@ -49,6 +51,18 @@ def gtf_lines(locus: Locus, transcript: Transcript, pieces: list[Piece]) -> str:
         lines.append(f"{head}\ttranscript\t{piece.start + 1}\t{piece.end}\t{tail}{whole}{details}\n")
         lines += [f"{head}\texon\t{start + 1}\t{end}\t{tail}\n" for start, end in piece.exons]
     return "".join(lines)
+
+
+def event_line(event: EventRow) -> str:
+    safe = event._replace(
+        gene_name=event.gene_name and escape.cell(event.gene_name),
+        reference=event.reference and escape.cell(event.reference),
+        other_reference=event.other_reference and escape.cell(event.other_reference),
+    )
+    cells = [
+        ",".join(value) if isinstance(value, list) else "" if value is None else str(value) for value in safe
+    ]
+    return "\t".join(cells) + "\n"
 
 
 def _labels(transcript: Transcript) -> list[tuple[str, str]]:

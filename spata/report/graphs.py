@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 import orjson
 
+from spata.events.find import EventRow
 from spata.model import Block, Locus
 from spata.report.abundance import molecules
 
@@ -19,10 +20,10 @@ class GraphWriter:
         self._position = file.write(b'{"format_version":%d,"loci":[' % FORMAT_VERSION)
         self._separator = b"\n"
 
-    def add(self, locus: Locus) -> tuple[int, int]:
+    def add(self, locus: Locus, events: list[EventRow]) -> tuple[int, int]:
         """Returns the byte offset and length of the locus in the file."""
         offset = self._position + self._file.write(self._separator)
-        length = self._file.write(orjson.dumps(_describe(locus), option=orjson.OPT_SERIALIZE_NUMPY))
+        length = self._file.write(orjson.dumps(_describe(locus, events), option=orjson.OPT_SERIALIZE_NUMPY))
         self._position = offset + length
         self._separator = b",\n"
         return offset, length
@@ -31,7 +32,7 @@ class GraphWriter:
         self._file.write(b"\n]}\n")
 
 
-def _describe(locus: Locus) -> dict[str, Any]:
+def _describe(locus: Locus, events: list[EventRow]) -> dict[str, Any]:
     lengths = [len(vertex.sequence) for vertex in locus.vertices]
     gene_levels: dict[int, float] = defaultdict(float)
     levels = [molecules(transcript) for transcript in locus.transcripts]
@@ -73,6 +74,7 @@ def _describe(locus: Locus) -> dict[str, Any]:
             }
             for transcript, level in zip(locus.transcripts, levels, strict=True)
         ],
+        "events": [event._asdict() for event in events],
     }
 
 

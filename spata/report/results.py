@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import orjson
 
+from spata.events.find import find_events
+from spata.events.sites import Genome
 from spata.model import Locus
 from spata.monitor import SILENT, Monitor
 from spata.placement import Piece, pieces
@@ -37,6 +39,7 @@ RESULT_FILES: dict[str, str] = {
     "transcripts.gtf": _TEXT,
     "abundance.tsv": _TABLE,
     "gene_trans_map.tsv": _TABLE,
+    "events.tsv": _TABLE,
     "loci.tsv": _TABLE,
     "summary.json": "application/json",
     "report.html": "text/html; charset=utf-8",
@@ -95,13 +98,20 @@ class _LocusWriter:
         self._gene_map = create("gene_trans_map.tsv")
         self._gfa = create("graphs.gfa")
         self._gfa.write(formats.GFA_HEADER)
+        self._events = create("events.tsv")
+        self._events.write(formats.EVENTS_HEADER)
+        self._genome = Genome(index) if index else None
         self._graphs = GraphWriter(stack.enter_context((out / "graphs.json").open("wb", WRITE_BUFFER_BYTES)))
         self._tally = Tally()
 
     def add(self, locus: Locus) -> None:
         tally = self._tally
         self._gfa.write(formats.gfa_lines(locus))
-        offset, size = self._graphs.add(locus)
+        events = find_events(locus, self._genome)
+        for event in events:
+            self._events.write(formats.event_line(event))
+            tally.events[event.kind] += 1
+        offset, size = self._graphs.add(locus, events)
         genes: Counter[int] = Counter()
         places: list[Piece] = []
         longest = 0

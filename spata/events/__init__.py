@@ -1,0 +1,1 @@
+"""Splicing events, and differences between transcripts and the genome."""

@@ -1,0 +1,1 @@
+from tests.drawn import index  # noqa: F401
