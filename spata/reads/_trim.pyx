@@ -1,7 +1,8 @@
+# distutils: extra_compile_args = -ftree-vectorize
 """Trims fragments of what was never RNA: adapters, poly(G), poly(A), and ends too poor to use."""
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
@@ -21,7 +22,8 @@ cpdef enum:
     DOUBTFUL_RUN_PENALTY = 1  # the same for a doubtful base, which says little
     RUN_DROP = 10  # a tail has ended once its score falls by more than two errors
     MIN_ADAPTER = 12  # the start of an adapter at a read's end, which by chance 1 read in a million has
-    MIN_COMMON_ADAPTER = 2  # the same for an adapter that the library is known to hold
+    MIN_COMMON_ALONE = 2  # the same for the library's own adapter: a chance match costs a read two bases
+    MIN_COMMON_PAIRED = 8  # the same in a pair, whose overlap would have shown it unless the mate is poor
     ADAPTER_STEM = 13  # this much of a common adapter is cut whatever follows it
     COMMON_ONE_IN = 2000  # an adapter whose stem is in this share of fragments is common
 
@@ -71,17 +73,29 @@ cdef inline bint few_enough(int64_t thirds, int64_t length) noexcept nogil:
     return thirds * BASES_PER_MISMATCH <= 3 * length
 
 
-cdef bint mates_agree(Read* one, Read* two, int64_t insert) noexcept nogil:
-    cdef int64_t i, j, thirds = 0, start = max(0, insert - two.length), stop = min(one.length, insert)
-    for i in range(start, stop):
-        j = insert - 1 - i
-        if one.bases[i] + two.bases[j] != T:
-            thirds += 1 if doubtful(one, i) or doubtful(two, j) else 3
-    return few_enough(thirds, stop - start)
+cdef inline int64_t next_mismatch(const uint8_t* x, const uint8_t* y, int64_t i, int64_t stop) noexcept nogil:
+    while i + WORD <= stop and word_at(x + i) == word_at(y + i):
+        i += WORD
+    while i < stop and x[i] == y[i]:
+        i += 1
+    return i
+
+
+cdef bint mates_agree(Read* one, Read* two, const uint8_t* turned, int64_t insert) noexcept nogil:
+    """`turned` is the reverse complement of `two`."""
+    cdef int64_t start = max(0, insert - two.length), length = min(one.length, insert) - start
+    cdef int64_t i = -1, thirds = 0
+    turned += max(0, two.length - insert)
+    while few_enough(thirds, length):
+        i = next_mismatch(one.bases + start, turned, i + 1, length)
+        if i == length:
+            return True
+        thirds += 1 if doubtful(one, start + i) or doubtful(two, insert - 1 - start - i) else 3
+    return False
 
 
 cdef int64_t find_insert(Read* one, Read* two, uint8_t* turned) noexcept nogil:
-    """The fragment's length if the mates overlap in just one way, or 0. `turned` is scratch space."""
+    """The fragment's length if the mates overlap in just one way, or 0. Fills `turned`."""
     cdef int64_t i, found = 0, length = two.length
     if min(one.length, length) < MIN_OVERLAP:
         return 0
@@ -90,13 +104,13 @@ cdef int64_t find_insert(Read* one, Read* two, uint8_t* turned) noexcept nogil:
         turned[i] = bases[length - 1 - i] ^ T
     cdef uint64_t first = word_at(turned), second = word_at(turned + WORD)
     for i in range(one.length - MIN_OVERLAP + 1):
-        if probe(one.bases + i, first, second) and mates_agree(one, two, length + i):
+        if probe(one.bases + i, first, second) and mates_agree(one, two, turned, length + i):
             if found:
                 return 0
             found = length + i
     first, second = word_at(one.bases), word_at(one.bases + WORD)
     for i in range(1, length - MIN_OVERLAP + 1):
-        if probe(turned + i, first, second) and mates_agree(one, two, length - i):
+        if probe(turned + i, first, second) and mates_agree(one, two, turned, length - i):
             if found:
                 return 0
             found = length - i
@@ -112,14 +126,17 @@ cdef inline bint correct(Read* poor, int64_t i, Read* good, int64_t j) noexcept 
     return True
 
 
-cdef int64_t reconcile(Read* one, Read* two, int64_t insert) noexcept nogil:
+cdef int64_t reconcile(Read* one, Read* two, const uint8_t* turned, int64_t insert) noexcept nogil:
     """Corrects doubtful bases from the other mate, and returns how many."""
-    cdef int64_t i, j, corrected = 0
-    for i in range(max(0, insert - two.length), min(one.length, insert)):
-        j = insert - 1 - i
-        if one.bases[i] + two.bases[j] != T:
-            corrected += correct(one, i, two, j) or correct(two, j, one, i)
-    return corrected
+    cdef int64_t start = max(0, insert - two.length), length = min(one.length, insert) - start
+    cdef int64_t i = -1, j, corrected = 0
+    turned += max(0, two.length - insert)
+    while True:
+        i = next_mismatch(one.bases + start, turned, i + 1, length)
+        if i == length:
+            return corrected
+        j = insert - 1 - start - i
+        corrected += correct(one, start + i, two, j) or correct(two, j, one, start + i)
 
 
 cdef int64_t run_length(Read* read, uint8_t base, bint at_end) noexcept nogil:
@@ -148,13 +165,6 @@ cdef int64_t good_length(Read* read) noexcept nogil:
         if total > best:
             best, length = total, i
     return length
-
-
-cdef int64_t exact_match(Read* read, int64_t start, int adapter) noexcept nogil:
-    cdef int64_t i = 0, length = min(ADAPTER_LENGTHS[adapter], read.length - start)
-    while i < length and read.bases[start + i] == ADAPTERS[adapter, i]:
-        i += 1
-    return i
 
 
 cdef bint close_match(Read* read, int64_t start, int adapter, int64_t shortest) noexcept nogil:
@@ -230,6 +240,7 @@ cdef class Trimmer:
     cdef readonly Counts counts
     cdef int64_t fragments
     cdef int64_t[MAX_ADAPTERS] sightings
+    cdef int commonest
 
     def trim(self, first, second):
         cdef Mates ones = Mates(first), twos = Mates(second)
@@ -248,22 +259,24 @@ cdef class Trimmer:
                     kept += 1
         return np.asarray(bases)[:end], np.asarray(offsets)[: 2 * kept + 1]
 
-    cdef void trim_fragment(self, Read* one, Read* two, uint8_t* scratch) noexcept nogil:
-        cdef int64_t insert = find_insert(one, two, scratch)
+    cdef void trim_fragment(self, Read* one, Read* two, uint8_t* turned) noexcept nogil:
+        cdef int64_t insert = find_insert(one, two, turned)
         cdef bint alone = min(one.length, two.length) < MIN_READ_LENGTH
         self.fragments += 1
         if insert:
-            self.counts.corrected_bases += reconcile(one, two, insert)
+            self.counts.corrected_bases += reconcile(one, two, turned, insert)
         self.trim_read(one, insert, alone)
         self.trim_read(two, insert, alone)
 
     cdef void trim_read(self, Read* read, int64_t insert, bint alone) noexcept nogil:
         cdef int64_t head
-        cdef bint poly_g, tail
-        if insert:
+        cdef int adapter
+        cdef bint tail
+        if 0 < insert < read.length:
+            for adapter in range(ADAPTERS.shape[0]):
+                self.note_stem(read, insert, adapter)
             self.counts.adapter += cut(read, insert)
-        poly_g = cut(read, read.length - run_length(read, G, True))
-        self.counts.poly_g += poly_g
+        self.counts.poly_g += cut(read, read.length - run_length(read, G, True))
         if not insert:
             self.counts.adapter += cut(read, self.find_adapter(read, alone))
         self.counts.low_quality += cut(read, good_length(read))
@@ -278,40 +291,38 @@ cdef class Trimmer:
         return self.sightings[adapter] > 1 and self.sightings[adapter] * COMMON_ONE_IN >= self.fragments
 
     cdef int64_t find_adapter(self, Read* read, bint alone) noexcept nogil:
-        """Where a known adapter starts, or the read's length.
-
-        A mate would have shown a few bases of adapter by overlap, so only a read that is `alone`
-        loses an end that may match by chance.
-        """
-        cdef int64_t i, start
-        cdef int adapter
-        cdef uint16_t word = 0
+        """Where a known adapter starts, or the read's length."""
+        cdef int64_t i, shortest = MIN_COMMON_ALONE if alone else MIN_COMMON_PAIRED
         cdef const uint16_t* seeds = &SEEDS[0]
-        for adapter in range(ADAPTERS.shape[0]):
-            # An adapter dimer lacks the A that joins an adapter to an insert.
-            if close_match(read, -1, adapter, MIN_READ_LENGTH):
-                return 0
+        cdef const uint8_t* bases = read.bases
+        # An adapter dimer lacks the A that joins an adapter to an insert, so the search starts from one.
+        cdef uint16_t word = A
         for i in range(read.length):
-            word = word << 2 | read.bases[i] & T
-            if seeds[word] and i >= WORD - 1 and self.adapter_at(read, i + 1 - WORD, seeds[word]):
-                return i + 1 - WORD
-        start = read.length
-        if alone:
-            for adapter in range(ADAPTERS.shape[0]):
-                if self.is_common(adapter):
-                    for i in range(max(0, read.length - MIN_ADAPTER + 1), start):
-                        if close_match(read, i, adapter, MIN_COMMON_ADAPTER):
-                            start = i
-                            break
-        return start
+            word = word << 2 | bases[i] & T
+            if seeds[word] and i >= WORD - 2 and self.adapter_at(read, i + 1 - WORD, seeds[word]):
+                return max(0, i + 1 - WORD)
+        if self.is_common(self.commonest):
+            for i in range(max(0, read.length - MIN_ADAPTER + 1), read.length - shortest + 1):
+                if close_match(read, i, self.commonest, shortest):
+                    return i
+        return read.length
 
     cdef bint adapter_at(self, Read* read, int64_t start, uint16_t candidates) noexcept nogil:
         cdef int adapter
         cdef bint found = False
         for adapter in range(ADAPTERS.shape[0]):
             if candidates >> adapter & 1:
-                if exact_match(read, start, adapter) >= ADAPTER_STEM:
-                    self.sightings[adapter] += 1
-                    found |= self.is_common(adapter)
+                found |= self.note_stem(read, start, adapter) and self.is_common(adapter)
                 found |= close_match(read, start, adapter, MIN_ADAPTER)
         return found
+
+    cdef inline bint note_stem(self, Read* read, int64_t start, int adapter) noexcept nogil:
+        """Whether the adapter's stem is at `start`, which counts as a sighting."""
+        if not 0 <= start <= read.length - ADAPTER_STEM:
+            return False
+        if memcmp(read.bases + start, &ADAPTERS[adapter, 0], ADAPTER_STEM):
+            return False
+        self.sightings[adapter] += 1
+        if self.sightings[adapter] > self.sightings[self.commonest]:
+            self.commonest = adapter
+        return True
