@@ -14,6 +14,8 @@ MAX_SEQUENCES = 20_000_000
 """The most broken published drafts have some 15 million scaffolds, and names are held in memory."""
 
 _AMINO_ACIDS_ONLY = b"EFILPQZJO"
+_IGNORED = WHITE_SPACE + codecs.BOM_UTF8
+"""Files joined by `cat` keep their byte-order marks."""
 
 
 class GenomeFasta:
@@ -80,14 +82,11 @@ class GenomeFasta:
         self._length = 0
 
     def _encode(self, text: bytes) -> bytes:
-        codes = text.translate(GENOME_CODES, WHITE_SPACE)
-        if INVALID in codes:  # files joined by `cat` keep their byte-order marks, which is no fault
-            text = text.replace(codecs.BOM_UTF8, b"")
-            codes = text.translate(GENOME_CODES, WHITE_SPACE)
+        codes = text.translate(GENOME_CODES, _IGNORED)
         if codes and not self.headers:
             raise self._not_fasta(text)
         if (place := codes.find(INVALID)) >= 0:
-            raise self._not_bases(text.translate(None, WHITE_SPACE), place)
+            raise self._not_bases(text.translate(None, _IGNORED), place)
         self._length += len(codes)
         return codes
 

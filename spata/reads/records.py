@@ -79,7 +79,7 @@ class RecordParser:
         """By the qualities so far: 33 unless they are clearly Phred+64, and None if there were none."""
         if not self._highest:
             return None
-        is_64 = LOWEST_PHRED_64 <= self._lowest < self._highest and self._highest in SURELY_PHRED_64
+        is_64 = self._lowest >= LOWEST_PHRED_64 and self._highest in SURELY_PHRED_64
         return self._known_offset or (64 if is_64 else 33)
 
     def batches(self, blocks: Iterable[bytes]) -> Iterator[Records]:

@@ -1,0 +1,121 @@
+"""The trimming kernel's rules in plain Python, as its oracle. A read is a list of (base, score)."""
+
+from collections import Counter
+
+from spata.reads import _trim as rules
+from spata.reads.adapters import ADAPTERS
+
+COMPLEMENT = dict(zip("ACGT", "TGCA", strict=True))
+KNOWN = list(ADAPTERS.values())
+SEED = 8
+
+
+def doubtful(place):
+    return place[0] == "N" or place[1] < rules.DOUBTFUL_BELOW
+
+
+def spell(read):
+    return "".join(base for base, _ in read)
+
+
+def few_enough(mismatches, length):
+    """`mismatches` says of each whether it is doubtful."""
+    return sum(1 if weak else 3 for weak in mismatches) * rules.BASES_PER_MISMATCH <= 3 * length
+
+
+def facing(one, two, insert):
+    return [(i, insert - 1 - i) for i in range(max(0, insert - len(two)), min(len(one), insert))]
+
+
+def mates_agree(one, two, insert):
+    places = [(one[i], two[j]) for i, j in facing(one, two, insert)]
+    if len(places) < rules.MIN_OVERLAP:
+        return False
+    as_bases = [(x[0].replace("N", "A"), y[0].replace("N", "A")) for x, y in places[: rules.MIN_OVERLAP]]
+    mismatches = [doubtful(x) or doubtful(y) for x, y in places if x[0] != COMPLEMENT.get(y[0])]
+    probed = sum(x != COMPLEMENT[y] for x, y in as_bases) <= rules.PROBE_MISMATCHES
+    return probed and few_enough(mismatches, len(places))
+
+
+def reconcile(one, two, insert):
+    for i, j in facing(one, two, insert):
+        for poor, at, good in (one, i, two[j]), (two, j, one[i]):
+            surer = poor[at][0] == "N" or good[1] >= poor[at][1] + rules.CORRECTION_MARGIN
+            if poor[at][0] != COMPLEMENT.get(good[0]) and doubtful(poor[at]) and not doubtful(good) and surer:
+                poor[at] = COMPLEMENT[good[0]], good[1]
+
+
+def without_tail(read, base):
+    scores = [0]
+    for place in reversed(read):
+        penalty = rules.DOUBTFUL_RUN_PENALTY if doubtful(place) else rules.RUN_PENALTY
+        scores.append(scores[-1] + (1 if place[0] == base else -penalty))
+        if scores[-1] < max(scores) - rules.RUN_DROP:
+            break
+    return read[: len(read) - scores.index(max(scores))] if max(scores) >= rules.MIN_RUN else read
+
+
+def without_poor_end(read):
+    sums = [0]
+    for base, score in reversed(read):
+        sums.append(sums[-1] + rules.POOR_BELOW - (0 if base == "N" else score))
+        if sums[-1] < 0:
+            break
+    return read[: len(read) - sums.index(max(sums))]
+
+
+def close_match(read, start, adapter, shortest):
+    places = list(enumerate(adapter[: len(read) - start], start))
+    mismatches = [doubtful(read[i]) for i, base in places if i >= 0 and read[i][0] != base]
+    return len(places) >= shortest and few_enough(mismatches, len(places))
+
+
+class PlainTrimmer:
+    def __init__(self):
+        self.fragments, self.sightings, self.commonest = 0, Counter(), KNOWN[0]
+
+    def trim(self, one, two):
+        self.fragments += 1
+        inserts = [insert for insert in range(len(one) + len(two)) if mates_agree(one, two, insert)]
+        insert = inserts[0] if len(inserts) == 1 else 0
+        reconcile(one, two, insert)
+        alone = min(len(one), len(two)) < rules.MIN_READ_LENGTH
+        return [self.trim_read(read, insert, alone) for read in (one, two)]
+
+    def trim_read(self, read, insert, alone):
+        if insert:
+            for adapter in KNOWN:
+                self.note_stem(read, insert, adapter)
+            read = without_tail(read[:insert], "G")
+        else:
+            read = without_tail(read, "G")
+            read = read[: self.find_adapter(read, alone)]
+        read = without_tail(without_poor_end(read), "A")
+        read = without_tail(read[::-1], "T")[::-1]
+        return read if len(read) >= rules.MIN_READ_LENGTH else []
+
+    def is_common(self, adapter):
+        return self.sightings[adapter] > 1 and self.sightings[adapter] * rules.COMMON_ONE_IN >= self.fragments
+
+    def note_stem(self, read, start, adapter):
+        seen = start >= 0 and spell(read[start:]).startswith(adapter[: rules.ADAPTER_STEM])
+        self.sightings[adapter] += seen
+        self.commonest = max(self.commonest, adapter, key=self.sightings.__getitem__)
+        return seen
+
+    def find_adapter(self, read, alone):
+        text = "A" + spell(read).replace("N", "A")
+        for start in range(-1, len(read) - SEED + 1):
+            seed = text[start + 1 : start + 1 + SEED]
+            found = [
+                (self.note_stem(read, start, adapter) and self.is_common(adapter))
+                or close_match(read, start, adapter, rules.MIN_ADAPTER)
+                for adapter in KNOWN
+                if sum(map(str.__ne__, seed, adapter)) <= 1
+            ]
+            if any(found):
+                return max(0, start)
+        shortest = rules.MIN_COMMON_ALONE if alone else rules.MIN_COMMON_PAIRED
+        ends = range(max(0, len(read) - rules.MIN_ADAPTER + 1), len(read))
+        partial = [start for start in ends if close_match(read, start, self.commonest, shortest)]
+        return partial[0] if partial and self.is_common(self.commonest) else len(read)

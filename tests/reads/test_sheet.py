@@ -1,0 +1,122 @@
+import unicodedata
+import zipfile
+
+import openpyxl
+import pytest
+
+from spata.errors import InputError
+from spata.inputs import Library, Source
+from spata.reads.sheet import read_sheet
+from tests.reads.made import write
+
+HEADER = "sample,fastq_1,fastq_2,strandedness\n"
+CLEAN = HEADER + "foie é,a1,a2,reverse\n007,c,,auto\nfoie é,b1,b2,reverse\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, files=("a1", "a2", "b1", "b2", "c")):
+        for name in files:
+            (tmp_path / name).touch()
+        return read_sheet(write(tmp_path / "sheet.csv", content), lambda name: Source.at(tmp_path / name))
+
+    return read
+
+
+@pytest.fixture
+def expected(tmp_path):
+    a1, a2, b1, b2, c = (Source.at(tmp_path / name) for name in ("a1", "a2", "b1", "b2", "c"))
+    return [Library((a1, b1), (a2, b2), "foie é", "reverse"), Library((c,), (), "007", "auto")]
+
+
+FORMS = {
+    "clean": CLEAN,
+    "Excel's CSV UTF-8": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "Excel's CSV in Europe": CLEAN.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+    "Excel's Unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "CR": CLEAN.replace("\n", "\r"),
+    "a sep line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "a title, notes and empty rows": "Run 7,,,\n\n" + CLEAN.replace("\n007", "\n,,,\n# next\n007") + ",,,\n",
+    "quotes and spaces": '"' + CLEAN.replace(",", '", "').replace("\n", ' "\n"')[:-1],
+    "more columns": "".join(f"x,{line},,\n" for line in CLEAN.splitlines()),
+    "other spellings": CLEAN.replace(HEADER, "Sample,Fastq 1,FASTQ2,Strandedness\n").replace(
+        ",,auto", ",NA,"
+    ),
+    "capitals": CLEAN.replace("reverse", "Reverse"),
+    "a short row": CLEAN.replace(",,auto", ""),
+    "two sheets joined": CLEAN.replace("007", f"\ufeff{HEADER}007"),
+    "decomposed accents": unicodedata.normalize("NFD", CLEAN),
+}
+
+
+@pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
+def test_each_form_gives_the_same_libraries(read, expected, content):
+    assert read(content) == expected
+
+
+def workbook(path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes come first"])
+    samples = book.create_sheet()
+    for line in CLEAN.splitlines():
+        samples.append([cell or None for cell in line.split(",")])
+    book.save(path)
+    return path
+
+
+def test_an_excel_workbook(read, expected, tmp_path):
+    assert read(workbook(tmp_path / "book").read_bytes()) == expected
+
+
+@pytest.mark.parametrize(
+    ("size", "message"), [(9, "a damaged workbook"), (3 * 10**7, "too large a workbook")]
+)
+def test_a_bad_workbook_is_refused(read, tmp_path, size, message):
+    with zipfile.ZipFile(tmp_path / "book", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", b" " * size)
+    with pytest.raises(InputError, match=f"sheet.csv is {message}"):
+        read((tmp_path / "book").read_bytes())
+
+
+def test_rows_that_differ_in_kind_are_libraries_of_one_sample(read):
+    libraries = read(HEADER + "s,a1,a2,forward\ns,b1,b2,unstranded\ns,c,,forward\n")
+    kinds = [(each.sample, each.strandedness, len(each.reads_2)) for each in libraries]
+    assert kinds == [("s", "forward", 1), ("s", "unstranded", 1), ("s", "forward", 0)]
+
+
+def test_files_are_found_however_they_are_written(read):
+    names = "a, 'b' \"c\" $d.fq", unicodedata.normalize("NFD", "é.fq")
+    (library,) = read(HEADER + 's,"a, \'b\' ""c"" $d.fq",.\\é.fq,\n', names)
+    assert (library.reads_1[0].name, library.reads_2[0].name) == names
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "has no header"),
+        ("name,r1,r2\ns,a1,a2\n", "has no header with the columns sample and fastq_1"),
+        (HEADER, "lists no samples"),
+        ("sample,fastq_1,fastq_1\n", "line 1 has two columns called fastq_1"),
+        (CLEAN + ",d,,\n", "line 5: the sample has no name"),
+        (CLEAN + "s,,d,\n", "line 5: fastq_1 is empty"),
+        (CLEAN + "s,d,,yes\n", "line 5: strandedness is 'yes'. Choose one of auto, unstranded"),
+        (CLEAN + "s,d,,\n", "line 5: 'd' does not exist"),
+        (CLEAN + f"s,{'d' * 5000},,\n", "line 5: 'd+' does not exist"),
+        (CLEAN + "s,s3://bucket/d,,\n", "line 5: 's3://bucket/d' is a web address"),
+        (CLEAN + "s,./a2,,\n", "line 5: a2 is already listed on line 2"),
+        (CLEAN + "s,d,e,f,auto\n", "line 5 has more cells than the header"),
+        (CLEAN + '"' + "x" * 200_000, "line 5 is not CSV"),
+    ],
+    ids=lambda text: text[-30:],
+)
+def test_a_fault_is_named_with_its_line(read, content, message):
+    with pytest.raises(InputError, match=f"^sheet.csv,? {message}"):
+        read(content)
+
+
+def test_the_refusal_of_a_name_is_placed_in_the_sheet(tmp_path):
+    def find(name):
+        raise InputError(f"{name} was not uploaded.")
+
+    with pytest.raises(InputError, match=r"sheet.csv, line 2: a1 was not uploaded"):
+        read_sheet(write(tmp_path / "sheet.csv", CLEAN), find)
