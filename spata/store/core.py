@@ -1,0 +1,111 @@
+"""The handle through which everything reaches the database, the data folder and the broker."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from sqlalchemy import Select, delete, func, select
+from sqlalchemy.orm import Session
+
+from spata.store.database import become_writer, open_engine
+from spata.store.folder import DataFolder
+from spata.store.models import Job, Token, Trash, Upload, User
+from spata.store.refusals import DiskFull, NotFound
+from spata.store.settings import Settings
+
+if TYPE_CHECKING:
+    from spata.store.broker import Broker
+
+Item = TypeVar("Item")
+Owned = TypeVar("Owned", Job, Token, Upload)
+
+MIN_WRITER_PATIENCE_SECONDS = 10  # however short the leases: a busy machine can stall a healthy writer
+
+
+class Transaction(Session):
+    """The one writer, for as long as it lasts."""
+
+    now: datetime
+    store: "Store"
+    wakes_workers = False
+    has_trash = False
+
+    def discard(self, path: Path) -> None:
+        """Remove `path` if this commits, even should the process die just after."""
+        self.add(Trash(path=str(path.relative_to(self.store.folder.root))))
+        self.has_trash = True
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.folder = DataFolder(settings.data_dir)
+        self.folder.create()
+        self.engine = open_engine(settings)
+        self._writer = threading.Lock()  # threads wait here, rather than each holding a connection
+
+    @cached_property
+    def broker(self) -> "Broker":
+        from spata.store.broker import Broker  # Celery is slow to import, and `spata users` has no use for it
+
+        return Broker(self.settings)
+
+    def read(self) -> Session:
+        """For `with`. Objects stay readable afterwards."""
+        return Session(self.engine, expire_on_commit=False)
+
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """Commits unless the block raises. Keep it short: every other writer waits."""
+        with self._writer, Transaction(self.engine, expire_on_commit=False) as db, db.begin():
+            patience = max(self.settings.lease_seconds, MIN_WRITER_PATIENCE_SECONDS)
+            db.store, db.now = self, become_writer(db.connection(), patience)
+            yield db
+        if db.wakes_workers:
+            self.broker.wake()
+        if db.has_trash:
+            self.empty_trash()
+
+    def empty_trash(self) -> None:
+        with self.read() as session:
+            trash = session.scalars(select(Trash)).all()
+        for item in trash:
+            self.folder.discard(self.folder.root / item.path)
+        if trash:
+            with self.write() as db:
+                db.execute(delete(Trash).where(Trash.id.in_([item.id for item in trash])))
+
+    def require_room(self, size: int = 0) -> None:
+        if self.folder.free_bytes() - size < self.settings.min_free_bytes:
+            raise DiskFull
+
+    def close(self) -> None:
+        self.engine.dispose()
+        if "broker" in vars(self):
+            self.broker.close()
+
+
+def owned(db: Session, user: User, model: type[Owned], key: str) -> Owned:
+    """The user's own job, token or upload. Anybody else's does not exist."""
+    found = db.get(model, key) if key.isalnum() else None
+    if found is None or found.owner_id != user.id:
+        raise NotFound(f"You have no {model.__name__.lower()} {key!r}.")
+    return found
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    items: list[Item]
+    total: int
+    offset: int
+    limit: int
+
+
+def page(db: Session, query: Select[Item], offset: int, limit: int) -> Page[Item]:
+    total = db.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
+    return Page(list(db.scalars(query.offset(offset).limit(limit))), total, offset, limit)

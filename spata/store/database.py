@@ -1,0 +1,65 @@
+"""Connections to SQLite or Postgres, made to behave alike."""
+
+import sqlite3
+from datetime import UTC, datetime
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError
+
+from spata.errors import SpataError
+from spata.store.settings import Settings
+
+WRITER_LOCK = int.from_bytes(b"spata")  # any number that other users of the database would not pick
+CONNECT_SECONDS = 5  # so that /readyz answers before a probe gives up
+SQLITE_WAIT_SECONDS = 60  # for the writer's lock: transactions take milliseconds, but disks stall
+KEPT_CONNECTIONS = 8
+MOST_CONNECTIONS = 20  # three API processes and 40 workers stay under Postgres's default of 100
+
+
+def database_url(settings: Settings) -> URL:
+    if not settings.database_url:
+        return URL.create("sqlite", database=str(settings.data_dir / "spata.db"))
+    advice = "SPATA_DATABASE_URL must look like postgresql://user:password@host/database or sqlite:///path."
+    try:
+        url = make_url(settings.database_url)
+    except (ArgumentError, ValueError):
+        raise SpataError(advice) from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite":
+        raise SpataError(advice)
+    return url
+
+
+def open_engine(settings: Settings) -> Engine:
+    url = database_url(settings)
+    pool = {"pool_size": KEPT_CONNECTIONS, "max_overflow": MOST_CONNECTIONS - KEPT_CONNECTIONS}
+    if url.get_backend_name() == "sqlite":
+        arguments = {"timeout": SQLITE_WAIT_SECONDS, "isolation_level": None}
+        engine = create_engine(url, connect_args=arguments, **pool)
+        event.listen(engine, "connect", _prepare_sqlite)
+        return engine
+    return create_engine(url, connect_args={"connect_timeout": CONNECT_SECONDS}, pool_pre_ping=True, **pool)
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def become_writer(connection: Connection, idle_seconds: float) -> datetime:
+    """Wait until this transaction is the only one that writes, and return the time.
+
+    SQLite has one writer anyway. Asking the same of Postgres means that no rule of quotas, fairness or leases
+    can race, at the price of a few hundred writes a second. The time is the database's, so that machines need
+    not agree, and Postgres ends a writer that froze for `idle_seconds`, so that it cannot hold up the rest.
+    """
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        return datetime.now(UTC)
+    patience = func.set_config("idle_in_transaction_session_timeout", str(int(idle_seconds * 1000)), True)
+    row = connection.execute(
+        select(patience, func.pg_advisory_xact_lock(WRITER_LOCK), func.clock_timestamp())
+    )
+    now: datetime = row.one()[-1]
+    return now.astimezone(UTC)

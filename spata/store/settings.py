@@ -1,0 +1,91 @@
+"""Every setting and limit of the service. Each is read from the variable SPATA_<NAME>."""
+
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, ByteSize, Field, PositiveFloat, PositiveInt, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from spata.errors import SpataError
+from spata.reads.limits import DEFAULT_LIMITS, Limits
+
+LONGEST_SOCKET_PATH = 100  # the kernel allows 104 bytes on macOS and 108 on Linux
+
+
+def default_data_dir() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "spata"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="SPATA_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())] = Field(
+        default_factory=default_data_dir
+    )
+    database_url: str | None = None
+    """Without it, SQLite in the data folder."""
+    broker_url: str | None = None
+    """Without it, the private server that `spata serve` starts."""
+    log_format: Literal["auto", "json", "text"] = "auto"
+    """Auto is text on a terminal and JSON elsewhere."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    # Limits. The defaults are above any real use.
+    max_upload_bytes: ByteSize = ByteSize(200 * 10**9)
+    """One file. A whole NovaSeq lane is about 150 GB a mate."""
+    max_json_bytes: ByteSize = ByteSize(10**6)
+    """Any request body but a file. A job of 1,000 samples takes 200 kB."""
+    max_decompressed_bytes: ByteSize = ByteSize(DEFAULT_LIMITS.max_decompressed_bytes)
+    max_read_length: PositiveInt = DEFAULT_LIMITS.max_read_length
+    max_failed_logins: PositiveInt = 20
+    """Within `failed_login_seconds`: room for a lab's typing errors, none for guessing."""
+    failed_login_seconds: PositiveFloat = 600
+    min_free_bytes: ByteSize = ByteSize(100 * 10**6)
+    """Uploads and tasks stop short of a full disk, so that an embedded database can still be written."""
+    stalled_upload_seconds: PositiveFloat = 60
+    """A connection this silent is dropped, which lets its client resume on a new one."""
+
+    # For users whose administrator has set nothing else.
+    storage_quota_bytes: ByteSize = ByteSize(10**12)
+    max_running_jobs: PositiveInt = 4
+
+    # Retention.
+    keep_results_days: PositiveFloat | None = None
+    """Without it, ended jobs stay until their owner deletes them."""
+    keep_uploads_days: PositiveFloat = 7
+    """For uploads that no job uses. Outlasts a long weekend."""
+    keep_failed_work_days: PositiveFloat = 7
+    """The finished stages of a failed job, which a retry starts from."""
+
+    # Workers.
+    task_threads: PositiveInt | None = None
+    """For indexing and localization. Without it, as many as the machine has workers."""
+    lease_seconds: PositiveFloat = 30
+    """A worker this silent is taken for dead. With `sweep_seconds`, recovery starts within a minute."""
+    sweep_seconds: PositiveFloat = 5
+
+    @property
+    def input_limits(self) -> Limits:
+        return Limits(
+            max_read_length=self.max_read_length, max_decompressed_bytes=self.max_decompressed_bytes
+        )
+
+    @property
+    def broker_socket(self) -> Path:
+        """Where the private broker listens."""
+        socket = self.data_dir / "run" / "broker.sock"
+        if len(bytes(socket)) <= LONGEST_SOCKET_PATH:
+            return socket
+        folder = f"spata-{hashlib.sha256(bytes(self.data_dir)).hexdigest()[:12]}"
+        return Path(tempfile.gettempdir(), folder, socket.name)
+
+
+def load_settings(data_dir: Path | None = None) -> Settings:
+    try:
+        return Settings(data_dir=data_dir) if data_dir else Settings()
+    except ValidationError as error:
+        faults = (f"SPATA_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
+        raise SpataError(f"{'; '.join(faults)}. Correct or unset it.") from None

@@ -1,0 +1,86 @@
+"""Tokens, of which only a digest is kept, and the limit on failed sign-ins."""
+
+import hashlib
+import math
+import secrets
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
+
+from pydantic import Field
+from sqlalchemy import select
+
+from spata.store.core import Store, Transaction, owned
+from spata.store.models import FailedLogin, Token, TokenKind, User
+from spata.store.recipes import Request
+from spata.store.refusals import TooManyFailures
+from spata.store.text import Name
+
+PREFIX = "spata_"  # lets a secret scanner recognise one
+LONGEST_DAYS = 3650  # anything longer may as well not expire
+RANDOM_BYTES = 32  # too many to guess, so a fast hash protects them
+
+
+class TokenRequest(Request):
+    name: Name = "token"
+    days: Annotated[int, Field(ge=1, le=LONGEST_DAYS)] | None = None
+
+    @property
+    def lifetime(self) -> timedelta | None:
+        return timedelta(days=self.days) if self.days else None
+
+
+def digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def issue_token(
+    store: Store, user: User, name: str = "token", kind: TokenKind = "api", lifetime: timedelta | None = None
+) -> tuple[Token, str]:
+    """The token's record, and its secret, which cannot be had again."""
+    with store.write() as db:
+        return add_token(db, user, name, kind, lifetime)
+
+
+def add_token(
+    db: Transaction, user: User, name: str, kind: TokenKind = "api", lifetime: timedelta | None = None
+) -> tuple[Token, str]:
+    secret = PREFIX + secrets.token_hex(RANDOM_BYTES)
+    token = Token(owner_id=user.id, kind=kind, name=name, digest=digest(secret), created_at=db.now)
+    token.expires_at = db.now + lifetime if lifetime else None
+    db.add(token)
+    return token, secret
+
+
+def find_token(store: Store, secret: str, kinds: tuple[TokenKind, ...] = ("api",)) -> Token | None:
+    """The token, with its `owner`, unless it is unknown or expired or its owner is disabled."""
+    with store.read() as db:
+        token = db.scalar(select(Token).where(Token.digest == digest(secret)))
+    if token is None or token.kind not in kinds or token.owner.disabled:
+        return None
+    return None if token.expires_at and token.expires_at <= datetime.now(UTC) else token
+
+
+def list_tokens(store: Store, user: User) -> list[Token]:
+    query = select(Token).where(Token.owner_id == user.id, Token.kind == "api").order_by(Token.created_at)
+    with store.read() as db:
+        return list(db.scalars(query))
+
+
+def revoke_token(store: Store, user: User, token_id: str) -> None:
+    with store.write() as db:
+        db.delete(owned(db, user, Token, token_id))
+
+
+def require_few_failures(store: Store, source: str) -> None:
+    """Refuse a `source`, such as an address or an account, that has failed to sign in too often of late."""
+    window = timedelta(seconds=store.settings.failed_login_seconds)
+    times = select(FailedLogin.at).where(FailedLogin.source == digest(source)).order_by(FailedLogin.at.desc())
+    with store.read() as db:
+        oldest = db.scalar(times.offset(store.settings.max_failed_logins - 1).limit(1))
+    if oldest and (wait := (oldest + window - datetime.now(UTC)).total_seconds()) > 0:
+        raise TooManyFailures(math.ceil(wait))
+
+
+def record_failure(store: Store, source: str) -> None:
+    with store.write() as db:
+        db.add(FailedLogin(source=digest(source), at=db.now))
