@@ -1,0 +1,47 @@
+"""Puts the application together."""
+
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from api import accounts, administration, genomes, jobs, monitoring, problems, results, uploads
+from api.dependencies import PREFIX
+from api.middleware import LimitBodies, Observe
+from api.openapi import complete_schema
+from api.tus import TusProtocol
+from spata.store.core import Store
+from spata.store.sweeper import sweep_until
+from spata.version import VERSION
+
+
+def create_app(store: Store) -> FastAPI:
+    @asynccontextmanager
+    async def sweeping(_: FastAPI) -> AsyncIterator[None]:
+        stop = threading.Event()
+        threading.Thread(target=sweep_until, args=(store, stop), daemon=True).start()
+        yield
+        stop.set()
+
+    app = FastAPIOffline(
+        title="SPATA",
+        summary="Transcriptome assembly from RNA-seq reads with a finished genome, a draft, or none",
+        version=VERSION,
+        lifespan=sweeping,
+        redoc_url=None,
+        static_url="/docs/static",
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.store = store
+    app.state.metrics = monitoring.Metrics(store)
+    for resource in jobs, results, uploads, genomes, accounts, administration:
+        app.include_router(resource.router, prefix=PREFIX, responses=problems.RESPONSES)
+    app.include_router(monitoring.router)
+    problems.install(app)
+    app.add_middleware(LimitBodies, limit=store.settings.max_json_bytes)
+    app.add_middleware(TusProtocol)
+    app.add_middleware(Observe, metrics=app.state.metrics)
+    complete_schema(app)
+    return app

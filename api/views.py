@@ -1,0 +1,165 @@
+"""What the API shows of each record."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Annotated, Generic, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from spata.store.core import Page, Store
+from spata.store.fairness import queue_positions
+from spata.store.models import Job, JobStage, JobState, User
+from spata.store.quotas import storage_quota, storage_used
+from spata.store.recipes import Input, JobOptions, LibraryInputs
+
+Item = TypeVar("Item")
+Record = TypeVar("Record")
+
+
+class View(BaseModel):
+    model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True)
+
+    @classmethod
+    def of(cls, record: object, **computed: object) -> Self:
+        copied = {name: getattr(record, name) for name in cls.model_fields if name not in computed}
+        return cls.model_validate(copied | computed)
+
+
+class Listing(BaseModel, Generic[Item]):
+    items: list[Item]
+    total: int
+    offset: int
+    limit: int
+
+
+def listing(page: Page[Record], view: Callable[[Record], Item]) -> Listing[Item]:
+    return Listing(items=list(map(view, page.items)), total=page.total, offset=page.offset, limit=page.limit)
+
+
+class JobView(View):
+    id: str
+    name: str
+    state: JobState
+    stage: JobStage | None
+    """The stage that is running, is next, or failed. Null once the job is complete."""
+    progress: Annotated[float, Field(ge=0, le=1)]
+    queue_position: int | None
+    """From 1, while the job is queued."""
+    error: str | None
+    warnings: list[str]
+    libraries: list[LibraryInputs]
+    genome: Input | None
+    genome_id: str | None
+    """Set if the genome is a stored one."""
+    annotation: Input | None
+    options: JobOptions
+    result_bytes: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+def job_viewer(store: Store, jobs: Iterable[Job]) -> Callable[[Job], JobView]:
+    places = queue_positions(store) if any(job.state == "queued" for job in jobs) else {}
+
+    def view(job: Job) -> JobView:
+        # A job may have started between the two queries.
+        place = places.get(job.id, 1) if job.state == "queued" else None
+        return JobView.of(job, queue_position=place, genome_id=job.stored_genome_id, **job.recipe)
+
+    return view
+
+
+def job_view(store: Store, job: Job) -> JobView:
+    return job_viewer(store, [job])(job)
+
+
+class LogLineView(View):
+    at: datetime
+    message: str
+
+
+class GenomeView(View):
+    id: str
+    name: str
+    state: Literal["indexing", "ready", "failed"]
+    """A job may name a genome that is still indexing."""
+    progress: float
+    error: str | None
+    shared: bool
+    mine: bool
+    size: int
+    created_at: datetime
+
+
+def genome_view(user: User, genome: Job) -> GenomeView:
+    state = {"complete": "ready", "failed": "failed"}.get(genome.state, "indexing")
+    return GenomeView.of(
+        genome, state=state, mine=genome.owner_id == user.id, size=genome.recipe["genome"]["size"]
+    )
+
+
+class UploadView(View):
+    id: str
+    name: str
+    size: int
+    received: int
+    complete: bool
+    tus_metadata: str | None
+    """The Upload-Metadata header that it was created with."""
+    imported_path: str | None
+    created_at: datetime
+    expires_at: datetime | None
+    """Null once a job uses it."""
+
+
+class LocusView(View):
+    number: int
+    id: str
+    gene_names: list[str]
+    position: str | None
+    """Such as chr1:11-620, from 1 with both ends included. Null for an unplaced locus."""
+    genes: int
+    isoforms: int
+    longest: int
+    fragments: float
+    tpm: float
+    vertices: int
+    flags: list[str]
+
+
+class TokenView(View):
+    id: str
+    name: str
+    created_at: datetime
+    expires_at: datetime | None
+
+
+class NewTokenView(TokenView):
+    token: str
+    """Shown only this once."""
+
+
+class UserView(View):
+    name: str
+    admin: bool
+    disabled: bool
+    storage_quota_bytes: int | None
+    """Null, here and in `max_running_jobs`, means the server's default."""
+    max_running_jobs: int | None
+    import_folders: list[str]
+    storage_used_bytes: int
+    storage_allowed_bytes: int
+    """The quota in force."""
+    created_at: datetime
+
+
+class NewUserView(UserView):
+    token: str
+    """Shown only this once."""
+
+
+def user_view(store: Store, user: User) -> UserView:
+    with store.read() as db:
+        used = storage_used(db, user)
+    return UserView.of(user, storage_used_bytes=used, storage_allowed_bytes=storage_quota(store, user))
