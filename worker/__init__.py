@@ -1,0 +1,1 @@
+"""Celery workers: claim a task, call spata in a child process, publish what it made."""

@@ -1,0 +1,145 @@
+"""The work of each kind of task: the same stage functions that `spata assemble` calls."""
+
+import hashlib
+import importlib
+import pkgutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from spata import pipeline
+from spata.inputs import Library, Options, Source
+from spata.localize.genome import GenomeIndex
+from spata.localize.index import build_index
+from spata.monitor import Monitor
+from spata.store.core import Store
+from spata.store.folder import sync, tree_bytes
+from spata.store.imports import require_unchanged
+from spata.store.leases import Lease, skipped_bins
+from spata.store.loci import write_table
+from spata.store.recipes import Input
+from spata.store.stages import Outcome
+
+SCIENCE = "spata.reads", "spata.localize", "spata.assemble", "spata.report"
+
+
+def preload() -> None:
+    """Import now what the stages would import when first used, which would be again in every child."""
+    for package in map(importlib.import_module, SCIENCE):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
+
+
+@dataclass(frozen=True)
+class Step:
+    """Reads published files and writes only to its own scratch folder. It never touches the database."""
+
+    store: Store
+    lease: Lease
+    threads: int
+
+    @property
+    def scratch(self) -> Path:
+        return self.store.folder.attempt(self.lease.task.id, self.lease.task.attempt)
+
+    @property
+    def made(self) -> Path:
+        return self.scratch / "made"
+
+    @property
+    def target(self) -> Path | None:
+        """Where `made` is published."""
+        folder, job, task = self.store.folder, self.lease.job, self.lease.task
+        match task.kind:
+            case "checksum":
+                return None
+            case "index":
+                return self._index_folder()
+            case "localize":
+                return folder.bins(job)
+            case "assemble":
+                return folder.batch(job, task.batch)
+            case "merge":
+                return folder.results(job)
+
+    def run(self, monitor: Monitor) -> Outcome:
+        self.store.require_room()
+        self.scratch.mkdir()
+        work = {
+            "checksum": self._checksum,
+            "index": self._index,
+            "localize": self._localize,
+            "assemble": self._assemble,
+            "merge": self._merge,
+        }
+        outcome = work[self.lease.task.kind](monitor)
+        sync(*self.scratch.rglob("*"))
+        return outcome
+
+    def _checksum(self, monitor: Monitor) -> Outcome:
+        with self._genome().path.open("rb") as file:
+            return Outcome(sha256=hashlib.file_digest(file, "sha256").hexdigest())
+
+    def _index(self, monitor: Monitor) -> Outcome:
+        if self._index_folder().exists():  # another job built it while this one waited
+            return Outcome()
+        self.made.mkdir()
+        limits = self.store.settings.input_limits
+        build_index(self._genome(), self.made, limits=limits, threads=self.threads, monitor=monitor)
+        return Outcome(size=tree_bytes(self.made))
+
+    def _localize(self, monitor: Monitor) -> Outcome:
+        recipe = self.lease.recipe
+        libraries = [
+            Library(
+                tuple(map(self._source, library.reads_1)),
+                tuple(map(self._source, library.reads_2)),
+                library.sample,
+                library.strandedness,
+            )
+            for library in recipe.libraries
+        ]
+        self.made.mkdir()
+        plan = pipeline.localize(
+            libraries,
+            self._open_index(),
+            Options(**recipe.options),
+            self.made,
+            annotation=self._source(recipe.annotation) if recipe.annotation else None,
+            limits=self.store.settings.input_limits,
+            threads=self.threads,
+            monitor=monitor,
+        )
+        return Outcome(
+            batches=[(batch.number, batch.fragments) for batch in plan.batches], warnings=plan.warnings
+        )
+
+    def _assemble(self, monitor: Monitor) -> Outcome:
+        task, bins = self.lease.task, self.store.folder.bins(self.lease.job)
+        skip = skipped_bins(task)
+        pipeline.assemble_batch(bins, task.batch, self._open_index(), self.made, skip=skip, monitor=monitor)
+        return Outcome()
+
+    def _merge(self, monitor: Monitor) -> Outcome:
+        folder, job = self.store.folder, self.lease.job
+        batches = [folder.batch(job, batch.number) for batch in pipeline.Plan.load(folder.bins(job)).batches]
+        self.made.mkdir()
+        summary = pipeline.merge(folder.bins(job), batches, self._open_index(), self.made, monitor=monitor)
+        write_table(self.made)
+        return Outcome(size=tree_bytes(self.made), warnings=summary["warnings"])
+
+    def _source(self, file: Input) -> Source:
+        upload = self.lease.uploads[file.id]
+        require_unchanged(upload)
+        return self.store.folder.source(upload)
+
+    def _genome(self) -> Source:
+        assert self.lease.recipe.genome
+        return self._source(self.lease.recipe.genome)
+
+    def _index_folder(self) -> Path:
+        assert self.lease.genome
+        return self.store.folder.index(self.lease.genome)
+
+    def _open_index(self) -> GenomeIndex | None:
+        genome = self.lease.genome
+        return replace(GenomeIndex.open(self._index_folder()), name=genome.name) if genome else None

@@ -1,0 +1,107 @@
+"""One worker's round: claim, watch the work and renew the lease, settle."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+from sqlalchemy.exc import DBAPIError, OperationalError
+
+from spata.errors import SpataError
+from spata.store import leases
+from spata.store.core import Store
+from spata.store.folder import remove
+from spata.store.leases import Lease
+from worker.isolation import Crashed, Ending, Failed, Finished, Interrupted, Isolated, explain
+from worker.steps import Step
+
+HEARTBEAT_SECONDS = 1  # how stale progress may be, and how soon a cancel is noticed
+RENEWALS_PER_LEASE = 4  # at least, so that a few may be missed
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Worker:
+    store: Store
+    name: str
+    threads: int
+    stopping: Callable[[], bool]
+
+    @property
+    def heartbeat(self) -> float:
+        return min(HEARTBEAT_SECONDS, self.store.settings.lease_seconds / RENEWALS_PER_LEASE)
+
+    def drain(self) -> None:
+        """Run tasks until none is left, with no trip through the broker between them."""
+        try:
+            while not self.stopping() and (lease := leases.claim(self.store, self.name)):
+                self._run(lease)
+        except DBAPIError as error:
+            log.warning("The database is away; the sweeper will call again: %s", error.orig)
+
+    def _run(self, lease: Lease) -> None:
+        task = lease.task
+        fields = {"job_id": task.job_id, "task": task.kind, "batch": task.batch, "attempt": task.attempt}
+        log.info("Task started", extra=fields)
+        started = time.monotonic()
+        step = Step(self.store, lease, self.threads)
+        try:
+            with closing(Isolated(step.run)) as child:
+                ending = self._watch(lease, child)
+            if isinstance(ending, Crashed | Failed) and ending.traceback:
+                log.error("%s", ending.traceback, extra=fields)
+            if not isinstance(ending, Finished):
+                remove(step.scratch)  # first, as the database may need the room
+            if ending:
+                self._persist(partial(self._settle, step, ending))
+        finally:
+            remove(step.scratch)
+        result = type(ending).__name__.lower() if ending else "lease lost"
+        log.info(
+            "Task ended", extra=fields | {"result": result, "seconds": round(time.monotonic() - started, 3)}
+        )
+
+    def _watch(self, lease: Lease, child: Isolated) -> Ending | None:
+        """None if the task is no longer ours."""
+        while not (ending := child.wait(self.heartbeat)):
+            if self.stopping():
+                return Interrupted()
+            try:
+                self.store.require_room()
+                if not leases.renew(self.store, lease, child.fraction, child.current_bin):
+                    return None
+            except SpataError as error:
+                return Failed(str(error))
+            except DBAPIError as error:
+                log.warning("Cannot renew the lease: %s", error.orig, extra={"job_id": lease.job.id})
+        return ending
+
+    def _settle(self, step: Step, ending: Ending) -> None:
+        match ending:
+            case Finished(outcome):
+                try:
+                    leases.publish(self.store, step.lease, outcome, step.made, step.target)
+                except OSError as error:
+                    leases.fail(self.store, step.lease, explain(error))
+            case Failed(message):
+                leases.fail(self.store, step.lease, message)
+            case Crashed(reason, current_bin):
+                leases.report_crash(self.store, step.lease, reason, current_bin)
+            case Interrupted():
+                leases.hand_back(self.store, step.lease)
+
+    def _persist(self, settle: Callable[[], None]) -> None:
+        """Hours of work may be waiting, so outlast a restart of the database."""
+        while True:
+            try:
+                return settle()
+            except DBAPIError as error:
+                if self.stopping() or not (
+                    error.connection_invalidated or isinstance(error, OperationalError)
+                ):
+                    raise
+                log.warning("Waiting for the database: %s", error.orig)
+                time.sleep(self.heartbeat)
