@@ -1,0 +1,1 @@
+"""The HTTP client behind `spata submit`, `status`, `fetch` and `cancel`."""

@@ -1,0 +1,23 @@
+"""What the service needs to know about processes."""
+
+import ctypes
+import os
+import signal
+import sys
+
+PR_SET_PDEATHSIG = 1
+
+
+def end_with_parent(ending: signal.Signals) -> None:
+    """Have this process sent a signal when its parent dies, even by SIGKILL. Only Linux offers this."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(ending))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def python_module(name: str, *arguments: object) -> list[str]:
+    """The command that runs one of our packages, and not a folder of that name in the working directory."""
+    return [sys.executable, "-P", "-m", name, *map(str, arguments)]

@@ -1,0 +1,110 @@
+"""Postgres and Redis servers of the tests' own."""
+
+import itertools
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+import psycopg
+import redis
+
+from tests.harness.processes import Group, free_port, wait_until
+
+UNPRIVILEGED = "nobody"  # Postgres refuses to run as root
+
+
+def postgres_program(name):
+    debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), key=lambda path: float(path.parts[4]))
+    found = debian[-1] if debian else shutil.which(name)
+    assert found, "These tests need Postgres: sudo apt-get install postgresql"
+    return str(found)
+
+
+class Postgres:
+    def __init__(self, durable=False):
+        self.folder, self.port = Path(tempfile.mkdtemp(prefix="spata-postgres-")), free_port()
+        self._as = {"cwd": self.folder}
+        if os.geteuid() == 0:
+            shutil.chown(self.folder, UNPRIVILEGED)
+            self._as["user"] = UNPRIVILEGED
+        self._options = ["-h", "127.0.0.1", "-p", self.port, "-k", "", *([] if durable else ["-F"])]
+        self._numbers = itertools.count()
+        command = [
+            postgres_program("initdb"),
+            "-A",
+            "trust",
+            "-U",
+            "spata",
+            "-E",
+            "UTF8",
+            "--no-locale",
+            "-N",
+            "data",
+        ]
+        subprocess.run(command, check=True, capture_output=True, **self._as)
+        self.start()
+
+    def url(self, database="postgres"):
+        return f"postgresql://spata@127.0.0.1:{self.port}/{database}"
+
+    def new_database(self):
+        name = f"spata_{next(self._numbers)}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def start(self):
+        command = [postgres_program("postgres"), "-D", "data", *self._options]
+        self._group = Group(command, self.folder / "log", **self._as)
+        wait_until(self._answers, "Postgres")
+
+    def stop(self):
+        """As a crash would: connections are cut, and the next start recovers from the log."""
+        self._group.process.send_signal(signal.SIGQUIT)
+        self._group.process.wait()
+
+    def close(self):
+        self.stop()
+        shutil.rmtree(self.folder)
+
+    def _answers(self):
+        try:
+            psycopg.connect(self.url()).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+
+class Redis:
+    def __init__(self, folder):
+        assert shutil.which("redis-server"), "These tests need Redis: sudo apt-get install redis-server"
+        self.folder, self.port = folder, free_port()
+        self._numbers = itertools.count()
+        self.start()
+
+    def new_database(self):
+        return f"redis://127.0.0.1:{self.port}/{next(self._numbers)}"
+
+    def start(self):
+        options = ["--bind", "127.0.0.1", "--port", self.port, "--save", "", "--databases", 1000]
+        self._group = Group(["redis-server", *options], self.folder / "redis.log", cwd=self.folder)
+        wait_until(self._answers, "Redis")
+
+    def stop(self):
+        self._group.kill()
+
+    close = stop
+
+    def flush(self):
+        with redis.Redis("127.0.0.1", self.port) as client:
+            client.flushall()
+
+    def _answers(self):
+        try:
+            with redis.Redis("127.0.0.1", self.port, retry=None) as client:
+                return client.ping()
+        except redis.ConnectionError:
+            return False

@@ -1,0 +1,40 @@
+"""Lets a test stop real workers at a known point, through files in the folder $FAULTS.
+
+While `hold-KIND` exists, a task of that kind waits with its work done but not published, and says so by
+writing `held-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
+"""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+
+def _install(faults):
+    from worker.steps import Step
+
+    run = Step.run
+
+    def starting_bin(report, number):
+        report(number)
+        (faults / "last-bin").write_text(str(number))
+        if (faults / "crash-bin").exists() and (faults / "crash-bin").read_text() == str(number):
+            os.kill(os.getpid(), signal.SIGSEGV)
+
+    def faulty(step, monitor):
+        report = monitor.starting_bin
+        monitor.starting_bin = lambda number: starting_bin(report, number)
+        outcome = run(step, monitor)
+        hold = faults / f"hold-{step.lease.task.kind}"
+        if hold.exists():
+            (faults / f"held-{os.getpid()}").touch()
+        while hold.exists():
+            time.sleep(0.02)
+        return outcome
+
+    Step.run = faulty
+
+
+if sys.orig_argv[-3:-1] == ["-m", "worker"]:
+    _install(Path(os.environ["FAULTS"]))

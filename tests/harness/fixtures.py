@@ -1,0 +1,56 @@
+"""Servers that the whole test run shares. Each test has users of its own, and so sees only its own jobs."""
+
+from contextlib import closing
+
+import pytest
+
+from tests.harness.backends import Postgres, Redis
+from tests.harness.service import Service
+
+DATABASES = "sqlite", "postgres"
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(Postgres()) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def redis_server(tmp_path_factory):
+    with closing(Redis(tmp_path_factory.mktemp("redis"))) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def sqlite_service(tmp_path_factory):
+    """`spata serve` on its embedded defaults, with two workers."""
+    with Service(tmp_path_factory.mktemp("embedded"), faults=True) as service:
+        yield service
+
+
+@pytest.fixture(scope="session")
+def postgres_service(tmp_path_factory, postgres, redis_server):
+    """The API and the workers as separate commands, on Postgres and Redis."""
+    urls = {"database_url": postgres.new_database(), "broker_url": redis_server.new_database()}
+    with Service(tmp_path_factory.mktemp("separate"), workers=0, faults=True, **urls) as service:
+        service.start_worker(2)
+        yield service
+
+
+@pytest.fixture(params=DATABASES)
+def service(request):
+    """Runs a test on each of the two."""
+    return request.getfixturevalue(f"{request.param}_service")
+
+
+@pytest.fixture
+def user(service):
+    return service.new_user()
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    from spata.sample import write_sample
+
+    return write_sample(tmp_path_factory.mktemp("sample"))
