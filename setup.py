@@ -6,7 +6,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Fused multiply-add would make results depend on the processor that a worker runs on.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-Wno-sign-compare"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -16,7 +16,13 @@ DIRECTIVES = {
 }
 
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], language="c++", extra_compile_args=FLAGS)
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [str(path)],
+        language="c++",
+        include_dirs=["."],
+        extra_compile_args=FLAGS,
+    )
     for path in sorted(Path("spata").rglob("*.pyx"))
 ]
 setup(ext_modules=cythonize(kernels, compiler_directives=DIRECTIVES, build_dir="build"))

@@ -1,0 +1,43 @@
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+from spata.kmers cimport KeyIndex
+
+
+cdef struct Entry:
+    int32_t index
+    float weight
+
+
+cdef class Problem:
+    cdef:
+        vector[Entry] entries
+        vector[int32_t] row_ends, free
+        vector[double] counts, backgrounds, exposures, rates
+        vector[double] gradient, hessian, step, trial
+        int64_t steps
+
+    cdef void clear(self) noexcept nogil
+    cdef void end_row(self, double count, double background) except *
+    cdef double likelihood(self, const double *rates) noexcept nogil
+    cdef void derivatives(self, bint second) noexcept nogil
+    cdef void em_step(self) noexcept nogil
+    cdef double newton_direction(self) except *
+    cdef double solve(self, double tolerance) except *
+
+
+cdef class Mixture:
+    cdef:
+        const int32_t[::1] lengths, members, member_starts, splits, spans, class_starts
+        const double[::1] counts, backgrounds, length_weights
+        double fragment_length
+        int first_piece
+        KeyIndex path_index
+        vector[vector[int32_t]] paths
+        vector[vector[Entry]] columns
+        vector[double] exposures
+        vector[int32_t] ranks, offsets, cursors
+        Problem problem
+
+    cdef int32_t intern(self, vector[int32_t] &path) except -1
+    cdef double fit(self, vector[int32_t] &chosen, vector[double] &rates, double tolerance) except *

@@ -1,0 +1,257 @@
+"""The likelihood of a set of paths, and the abundances that maximize it. See mixture.py."""
+
+import numpy as np
+
+from libc.math cimport exp, log, sqrt
+from libc.stdint cimport uint64_t
+
+from spata.kmers cimport mix
+
+cdef enum:
+    MAX_ITERATIONS = 40
+    EM_STEPS = 2  # EM finds the scale at once but then crawls; Newton's method does the opposite
+
+
+cdef class Problem:
+    """Maximize sum(count * log(background + row . rates)) - exposures . rates over rates >= 0."""
+
+    cdef void clear(self) noexcept nogil:
+        self.entries.clear()
+        self.row_ends.clear()
+        self.counts.clear()
+        self.backgrounds.clear()
+        self.exposures.clear()
+        self.rates.clear()
+
+    cdef void end_row(self, double count, double background) except *:
+        self.row_ends.push_back(self.entries.size())
+        self.counts.push_back(count)
+        self.backgrounds.push_back(background)
+
+    cdef double likelihood(self, const double *rates) noexcept nogil:
+        """The gain over background alone."""
+        cdef double total = 0, expected
+        cdef size_t row, at = 0
+        for row in range(self.counts.size()):
+            expected = 0
+            while at < self.row_ends[row]:
+                expected += self.entries[at].weight * rates[self.entries[at].index]
+                at += 1
+            total += self.counts[row] * log(1 + expected / self.backgrounds[row])
+        for at in range(self.rates.size()):
+            total -= self.exposures[at] * rates[at]
+        self.steps += self.entries.size() + 4 * self.counts.size()
+        return total
+
+    cdef void derivatives(self, bint second) noexcept nogil:
+        cdef size_t row, i, j, start = 0, end, size = self.rates.size()
+        cdef double expected, slope, curve
+        cdef double *line
+        cdef Entry *entries = self.entries.data()
+        for i in range(size):
+            self.gradient[i] = -self.exposures[i]
+        for i in range(size * size if second else 0):
+            self.hessian[i] = 0
+        for row in range(self.counts.size()):
+            expected, end = self.backgrounds[row], self.row_ends[row]
+            for i in range(start, end):
+                expected += entries[i].weight * self.rates[entries[i].index]
+            expected = 1 / expected
+            for i in range(start, end):
+                slope = self.counts[row] * expected * entries[i].weight
+                self.gradient[entries[i].index] += slope
+                if second:
+                    line, curve = &self.hessian[entries[i].index * size], slope * expected
+                    for j in range(start, i + 1):
+                        line[entries[j].index] += curve * entries[j].weight
+            start = end
+        self.steps += self.entries.size() * (2 + size // 4)
+
+    cdef void em_step(self) noexcept nogil:
+        cdef size_t i
+        self.derivatives(False)
+        for i in range(self.rates.size()):
+            self.rates[i] *= max(0.0, 1 + self.gradient[i] / self.exposures[i])
+
+    cdef double newton_direction(self) except *:
+        """Solve for the step by Cholesky's method, holding at zero the rates that would pass it."""
+        cdef size_t i, j, l, count, size = self.rates.size()
+        cdef double total
+        cdef bint blocked = True
+        self.step.assign(size, 0)
+        self.free.clear()
+        for i in range(size):
+            if self.rates[i] > 0 or self.gradient[i] > 0:
+                self.free.push_back(i)
+        while blocked:
+            count = self.free.size()
+            self.trial.resize(count * count + count)
+            for i in range(count):
+                total = self.gradient[self.free[i]]
+                for l in range(size if count < size else 0):
+                    total -= self.hessian[max(l, <size_t>self.free[i]) * size + min(l, <size_t>self.free[i])] * self.step[l]
+                self.trial[count * count + i] = total
+                for j in range(i + 1):
+                    total = self.hessian[self.free[i] * size + self.free[j]]
+                    if i == j:
+                        total = total * (1 + 1e-6) + 1e-9
+                    for l in range(j):
+                        total -= self.trial[i * count + l] * self.trial[j * count + l]
+                    self.trial[i * count + j] = sqrt(max(total, 1e-12)) if i == j else total / self.trial[j * count + j]
+                for j in range(i):
+                    self.trial[count * count + i] -= self.trial[i * count + j] * self.trial[count * count + j]
+                self.trial[count * count + i] /= self.trial[i * count + i]
+            for i in reversed(range(count)):
+                for j in range(i + 1, count):
+                    self.trial[count * count + i] -= self.trial[j * count + i] * self.trial[count * count + j]
+                self.trial[count * count + i] /= self.trial[i * count + i]
+            self.steps += count * count * count // 3
+            blocked, total = False, 1
+            for i in range(count):
+                if self.rates[self.free[i]] + total * self.trial[count * count + i] < 0:
+                    blocked, l, total = True, i, -self.rates[self.free[i]] / self.trial[count * count + i]
+            if blocked:
+                self.step[self.free[l]] = -self.rates[self.free[l]]
+                self.free.erase(self.free.begin() + l)
+        for i in range(count):
+            self.step[self.free[i]] = self.trial[count * count + i]
+        total = 0
+        for i in range(size):
+            total += self.step[i] * self.gradient[i]
+        return total
+
+    cdef double solve(self, double tolerance) except *:
+        cdef size_t i, size = self.rates.size()
+        cdef double best, value, scale, promise
+        self.gradient.resize(size)
+        self.hessian.resize(size * size)
+        for _ in range(EM_STEPS):
+            self.em_step()
+        best = self.likelihood(self.rates.data())
+        for _ in range(MAX_ITERATIONS if size else 0):
+            self.derivatives(True)
+            promise = self.newton_direction()
+            if 0 <= promise < tolerance:
+                break
+            self.trial.resize(size)
+            scale = 1
+            while scale > 0.1:
+                for i in range(size):
+                    self.trial[i] = max(0.0, self.rates[i] + scale * self.step[i])
+                value = self.likelihood(self.trial.data())
+                if value > best:
+                    self.rates.swap(self.trial)
+                    break
+                scale /= 2
+            else:
+                self.em_step()
+                value = self.likelihood(self.rates.data())
+                if value < best + tolerance:
+                    return value
+            best = value
+        return best
+
+
+cdef class Mixture:
+    def __init__(
+        self, lengths, int first_piece, class_starts, members, member_starts, splits, spans, counts, backgrounds,
+        length_weights, double fragment_length,
+    ):
+        self.lengths, self.first_piece, self.class_starts = lengths, first_piece, class_starts
+        self.members, self.member_starts, self.splits, self.spans = members, member_starts, splits, spans
+        self.counts, self.backgrounds = counts, backgrounds
+        self.length_weights, self.fragment_length = length_weights, fragment_length
+        self.ranks.resize(self.lengths.shape[0], -1)
+        self.problem = Problem()
+
+    cdef int32_t intern(self, vector[int32_t] &path) except -1:
+        """Number the path and list the classes of fragment that it could have given."""
+        cdef uint64_t key = 0
+        cdef int32_t piece, group, number
+        cdef int rank, at, count, split, length, size = path.size()
+        cdef const int32_t *members
+        cdef float weight
+        cdef vector[Entry] column
+        for piece in path:
+            key = mix(key + piece + 1)
+        number = self.path_index.intern(key)
+        if number < self.paths.size():
+            return number
+        self.offsets.assign(1, 0)
+        for rank in range(size):
+            self.ranks[path[rank]] = rank
+            self.offsets.push_back(self.offsets.back() + self.lengths[path[rank]])
+        for piece in path:
+            self.problem.steps += self.class_starts[piece + 1] - self.class_starts[piece]
+            for group in range(self.class_starts[piece], self.class_starts[piece + 1]):
+                members = &self.members[self.member_starts[group]]
+                count, split = self.member_starts[group + 1] - self.member_starts[group], self.splits[group]
+                rank, weight = self.ranks[piece], 1
+                for at in range(1, count):
+                    rank += 1
+                    if at == split and self.ranks[members[at] - self.first_piece] >= rank:
+                        length = self.spans[group] - self.offsets[rank]
+                        rank = self.ranks[members[at] - self.first_piece]
+                        length += self.offsets[rank]
+                        weight = self.length_weights[max(0, min(length, self.length_weights.shape[0] - 1))]
+                    if rank >= size or path[rank] != members[at] - self.first_piece:
+                        break
+                else:
+                    column.push_back(Entry(group, weight))
+        for piece in path:
+            self.ranks[piece] = -1
+        length = self.offsets.back()
+        self.paths.push_back(path)
+        self.columns.push_back(column)
+        # The places at which a fragment can start: the length less a fragment's, but never nothing.
+        self.exposures.push_back(max(length / 4.0, length - self.fragment_length * (1 - exp(-length / self.fragment_length))))
+        return number
+
+    cdef double fit(self, vector[int32_t] &chosen, vector[double] &rates, double tolerance) except *:
+        """Improve `rates` in place, and return the log-likelihood."""
+        cdef size_t i, group, total = 0
+        cdef Entry entry
+        cdef int32_t count
+        self.problem.clear()
+        self.cursors.assign(self.counts.shape[0], 0)
+        for i in range(chosen.size()):
+            self.problem.exposures.push_back(self.exposures[chosen[i]])
+            for entry in self.columns[chosen[i]]:
+                self.cursors[entry.index] += 1
+        for group in range(self.cursors.size()):
+            count, self.cursors[group] = self.cursors[group], total
+            if count:
+                total += count
+                self.problem.row_ends.push_back(total)
+                self.problem.counts.push_back(self.counts[group])
+                self.problem.backgrounds.push_back(self.backgrounds[group])
+        self.problem.entries.resize(total)
+        for i in range(chosen.size()):
+            for entry in self.columns[chosen[i]]:
+                self.problem.entries[self.cursors[entry.index]] = Entry(i, entry.weight)
+                self.cursors[entry.index] += 1
+        self.problem.rates = rates
+        cdef double value = self.problem.solve(tolerance)
+        rates.assign(self.problem.rates.begin(), self.problem.rates.end())
+        return value
+
+    def estimate(self, paths, const double[:, ::1] counts, double floor):
+        """Share out each column of `counts` among the paths. Also return their effective lengths."""
+        cdef vector[int32_t] chosen, path
+        cdef vector[double] rates
+        cdef Entry entry
+        cdef Py_ssize_t i, column
+        for path in paths:
+            chosen.push_back(self.intern(path))
+        result = np.zeros((chosen.size(), counts.shape[1]))
+        cdef double[:, ::1] shares = result
+        cdef const double[::1] all_counts = self.counts, backgrounds = self.backgrounds
+        self.backgrounds = np.multiply(backgrounds, floor)
+        for column in range(counts.shape[1]):
+            self.counts = np.ascontiguousarray(counts[:, column])
+            rates.assign(chosen.size(), 1)
+            self.fit(chosen, rates, 1e-4)
+            for i in range(chosen.size()):
+                shares[i, column] = rates[i] * self.exposures[chosen[i]]
+        self.counts, self.backgrounds = all_counts, backgrounds
+        return result, [self.exposures[i] for i in chosen]

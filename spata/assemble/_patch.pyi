@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Patcher:
+    def __init__(
+        self,
+        bases: NDArray[np.uint8],
+        starts: NDArray[np.int64],
+        depth: NDArray[np.uint16],
+        places: NDArray[np.int64],
+        k: int,
+        e1: float,
+    ) -> None: ...
+    def patch(self, read_counts: NDArray[np.int32]) -> None: ...
+    def cut(self) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int32]]:
+        """Bases, vertex starts, and edges between vertices numbered 2v, or 2v + 1 when flipped."""

@@ -1,0 +1,234 @@
+"""Patching and cutting. See patching.py.
+
+A *column* is a base of the graph: twice the position of the backbone base that first showed it, plus 1
+when read on the other strand. Patching gives every backbone base its column. Cutting ends a vertex
+wherever some backbone steps to a column that is not the next one.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdlib cimport llabs
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from spata.kmers cimport (
+    LETTER, Extension, KeyIndex, Window, extend_left, extend_right, reverse_complement, to_array,
+)
+
+cdef enum:
+    PENALTY = 7  # high, so that a match seldom runs past a splice junction by chance
+    DROP = 18
+    MAX_COPIES = 8  # earlier places tried for one k-mer
+    END_SLACK = 3  # a match this near a backbone's end counts as reaching it
+    FLANK = 24  # bases compared beyond a match
+    ALIKE_FLANK = 16  # this many of them equal: the match is part of a diverged repeat, not a shared exon
+    MIN_REPEAT_MATCH = 70  # such a match is believed only when this long
+    MIN_REMAINDER = 8  # of a match, once longer ones have taken their part
+    DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper than it has reads
+
+
+cdef struct Patch:
+    int start, end  # on the new backbone
+    int64_t target  # the position that `start` matches
+    int step  # 1, or -1 on the other strand
+
+
+cdef class Patcher:
+    cdef:
+        const uint8_t[::1] bases
+        const int64_t[::1] starts, places
+        const uint16_t[::1] depth
+        int k
+        double e1
+        KeyIndex index
+        vector[int64_t] entry_positions, columns
+        vector[int32_t] entry_backbones
+        vector[uint8_t] flipped, cuts
+        vector[Patch] found, tried
+        vector[pair[int64_t, int64_t]] jumps
+
+    def __init__(self, bases, starts, depth, places, int k, double e1):
+        self.bases, self.starts, self.depth, self.places, self.k, self.e1 = bases, starts, depth, places, k, e1
+        self.columns.resize(self.bases.shape[0], -1)
+        self.cuts.resize(self.bases.shape[0] + 1)
+        self.index.reserve(self.bases.shape[0])
+
+    cdef void try_hit(self, int backbone, int at, bint flipped, int32_t entry) except *:
+        cdef int64_t origin = self.starts[backbone], position = self.entry_positions[entry] >> 1
+        cdef int size = self.starts[backbone + 1] - origin, other = self.entry_backbones[entry]
+        cdef int step = 1 if flipped == (self.entry_positions[entry] & 1) else -1
+        cdef int64_t facing = position if step == 1 else position + self.k - 1
+        cdef Patch patch
+        cdef int i
+        for i in range(<int>self.tried.size() - 1, max(-1, <int>self.tried.size() - 4 * MAX_COPIES), -1):
+            patch = self.tried[i]
+            if patch.step == step and at < patch.end and patch.target + step * (at - patch.start) == facing:
+                return
+        cdef const uint8_t *query = &self.bases[origin + at]
+        cdef const uint8_t *target = &self.bases[position]
+        if step == -1:
+            at = size - at - self.k
+            query = &self.flipped[at]
+        cdef int room_left = min(at, position - self.starts[other])
+        cdef int room_right = min(size - at, self.starts[other + 1] - position)
+        cdef Extension left = extend_left(query, target, room_left, PENALTY, DROP)
+        cdef Extension right = extend_right(query, target, room_right, PENALTY, DROP)
+        cdef int before = left.length, after = right.length, forks = 0
+        cdef bint repeat = False
+        if closes(&left, room_left):
+            before = room_left
+        else:
+            forks += 1
+            repeat |= room_left - before >= FLANK and alike(query - before - FLANK, target - before - FLANK)
+        if closes(&right, room_right):
+            after = room_right
+        else:
+            forks += 1
+            repeat |= room_right - after >= FLANK and alike(query + after, target + after)
+        cdef int length = before + after, mismatches = left.mismatches + right.mismatches
+        if step == 1:
+            patch = Patch(at - before, at + after, position - before, 1)
+        else:
+            patch = Patch(size - at - after, size - at + before, position + after - 1, -1)
+        self.tried.push_back(patch)
+        if length < self.k or length - left.score - right.score > (PENALTY + 1) * self.e1 * length + 2 * END_SLACK:
+            return
+        if repeat and length < MIN_REPEAT_MATCH:
+            return
+        if forks and (repeat or mismatches or length < 2 * self.k) and self.placed_apart(origin, &patch):
+            return
+        self.found.push_back(patch)
+
+    cdef bint placed_apart(self, int64_t origin, Patch *patch) noexcept nogil:
+        """Does the genome say that the two sides of a patch are different copies?"""
+        cdef int middle = (patch.end - patch.start) // 2
+        cdef int64_t here = self.places[origin + patch.start + middle]
+        cdef int64_t there = self.places[patch.target + patch.step * middle]
+        return here != 0 and there != 0 and llabs(here - there) > patch.end - patch.start
+
+    cdef void find_patches(self, int backbone) except *:
+        cdef int64_t origin = self.starts[backbone]
+        cdef int end, size = self.starts[backbone + 1] - origin
+        cdef int32_t entry
+        cdef Window window
+        self.found.clear()
+        self.tried.clear()
+        self.flipped.resize(size)
+        reverse_complement(&self.bases[origin], size, self.flipped.data())
+        window.reset(self.k)
+        for end in range(size):
+            window.push(self.bases[origin + end])
+            if end + 1 >= self.k:
+                entry = self.index.first(window.canonical())
+                while entry >= 0:
+                    self.try_hit(backbone, end + 1 - self.k, window.flipped(), entry)
+                    entry = self.index.after(entry)
+        sort(self.found.begin(), self.found.end(), longer)
+
+    cdef bint is_dwarfed(self, int reads) noexcept nogil:
+        cdef Patch patch
+        for patch in self.found:
+            if self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)] >= DWARFED * reads:
+                return True
+        return False
+
+    cdef void glue(self, int backbone) except *:
+        """Give the backbone's bases their columns, the longest patch first, and index what is new."""
+        cdef int64_t origin = self.starts[backbone]
+        cdef int i, start, end, size = self.starts[backbone + 1] - origin, run = 0
+        cdef int64_t *columns = &self.columns[origin]
+        cdef vector[int] patches = vector[int](size, -1)
+        cdef Patch patch
+        cdef Window window
+        for patch in self.found:
+            start, end = patch.start, patch.end
+            while start < end and columns[start] >= 0:
+                start += 1
+            while start < end and columns[end - 1] >= 0:
+                end -= 1
+            if end - start >= MIN_REMAINDER:
+                for i in range(start, end):
+                    columns[i] = self.columns[patch.target + patch.step * (i - patch.start)] ^ (patch.step < 0)
+                    patches[i] = start
+        window.reset(self.k)
+        for i in range(size):
+            if columns[i] < 0:
+                columns[i] = 2 * (origin + i)
+            if i and (columns[i] != following(columns[i - 1]) or (patches[i] < 0) != (patches[i - 1] < 0)):
+                self.jumps.push_back(pair[int64_t, int64_t](columns[i - 1], columns[i]))
+            run = 0 if patches[i] < 0 else run + 1 if i and patches[i] == patches[i - 1] else 1
+            window.push(self.bases[origin + i])
+            if i + 1 >= self.k and run < self.k and not window.simple():
+                if self.index.count(window.canonical()) < MAX_COPIES:
+                    self.index.add(window.canonical())
+                    self.entry_positions.push_back((origin + i + 1 - self.k) << 1 | window.flipped())
+                    self.entry_backbones.push_back(backbone)
+
+    def patch(self, const int32_t[::1] read_counts):
+        cdef int backbone
+        for backbone in range(read_counts.shape[0]):
+            self.find_patches(backbone)
+            if not self.is_dwarfed(read_counts[backbone]):
+                self.glue(backbone)
+
+    def cut(self):
+        cdef pair[int64_t, int64_t] jump
+        cdef vector[int32_t] vertex_at = vector[int32_t](self.columns.size()), edges
+        cdef vector[int64_t] bounds
+        cdef vector[uint8_t] pool
+        cdef int64_t at
+        cdef int backbone, vertex = -1
+        cdef bint joined
+        for jump in self.jumps:
+            self.cuts[(jump.first >> 1) + 1 - (jump.first & 1)] = True
+            self.cuts[(jump.second >> 1) + (jump.second & 1)] = True
+        for backbone in range(self.starts.shape[0] - 1):
+            joined = False
+            for at in range(self.starts[backbone], self.starts[backbone + 1]):
+                if self.columns[at] != 2 * at:
+                    joined = False
+                    continue
+                if self.cuts[at] or not joined:
+                    vertex += 1
+                    bounds.push_back(pool.size())
+                    if joined:
+                        edges.push_back(2 * vertex - 2)
+                        edges.push_back(2 * vertex)
+                joined = True
+                vertex_at[at] = vertex
+                pool.push_back(self.bases[at])
+        bounds.push_back(pool.size())
+        for jump in self.jumps:
+            edges.push_back(2 * vertex_at[jump.first >> 1] + (jump.first & 1))
+            edges.push_back(2 * vertex_at[jump.second >> 1] + (jump.second & 1))
+        return (
+            to_array(pool.data(), pool.size(), np.uint8),
+            to_array(bounds.data(), bounds.size(), np.int64),
+            to_array(edges.data(), edges.size(), np.int32).reshape(-1, 2),
+        )
+
+
+cdef inline int64_t following(int64_t column) noexcept nogil:
+    return column - 2 if column & 1 else column + 2
+
+
+cdef inline bint closes(Extension *extension, int room) noexcept nogil:
+    """Does the match reach the end of a backbone, but for an error there?"""
+    return room - extension.length <= END_SLACK or (
+        extension.complete and extension.score - extension.final_score <= PENALTY - END_SLACK
+    )
+
+
+cdef inline bint alike(const uint8_t *a, const uint8_t *b) noexcept nogil:
+    cdef int i, same = 0
+    for i in range(FLANK):
+        same += not (a[i] ^ b[i]) & LETTER
+    return same >= ALIKE_FLANK
+
+
+cdef bint longer(const Patch &a, const Patch &b) noexcept nogil:
+    if a.end - a.start != b.end - b.start:
+        return a.end - a.start > b.end - b.start
+    return a.target < b.target if a.target != b.target else a.start < b.start

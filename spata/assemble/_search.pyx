@@ -1,0 +1,212 @@
+"""Search for the set of paths that best explains the fragments. See phased.py."""
+
+from libc.math cimport frexp
+from libc.stdint cimport int32_t, int64_t
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from spata.assemble._mixture cimport Entry, Mixture, Problem
+from spata.assemble._proposals cimport Proposal, Proposer
+
+cdef double TOLERANCE = 0.02  # of a log-likelihood
+cdef double LEAST_GAIN = 0.05
+cdef double NEAR_MISS = 3  # a move estimated to lose less than this is tried exactly
+
+cdef enum:
+    PATIENCE = 8  # moves that may fail in one round
+    POOLS = 48  # of like classes, when estimating a move
+
+
+cdef struct Move:
+    double gain
+    Proposal proposal
+
+
+cdef class Search:
+    cdef:
+        Mixture mixture
+        Proposer proposer
+        Problem small
+        vector[int32_t] chosen, kept
+        vector[double] rates, expected
+        double score
+
+    def __init__(self, Mixture mixture, Proposer proposer):
+        self.mixture, self.proposer, self.small = mixture, proposer, Problem()
+
+    cdef int rank(self, int32_t path) noexcept nogil:
+        cdef size_t i
+        for i in range(self.chosen.size()):
+            if self.chosen[i] == path:
+                return i
+        return -1
+
+    cdef void expect(self) except *:
+        cdef size_t i
+        cdef Entry entry
+        self.expected.assign(&self.mixture.backgrounds[0], &self.mixture.backgrounds[0] + self.mixture.backgrounds.shape[0])
+        for i in range(self.chosen.size()):
+            for entry in self.mixture.columns[self.chosen[i]]:
+                self.expected[entry.index] += entry.weight * self.rates[i]
+
+    cdef double estimate(self, Proposal proposal) except *:
+        """The gain from adding a path, or from putting it in its parent's place, with all others held still."""
+        cdef vector[Entry] nothing
+        cdef vector[Entry] *new = &self.mixture.columns[proposal.path]
+        cdef vector[Entry] *old = &self.mixture.columns[proposal.parent] if proposal.parent >= 0 else &nothing
+        cdef double rate = self.rates[self.rank(proposal.parent)] if proposal.parent >= 0 else 0
+        cdef double counts[3 * POOLS]
+        cdef double sums[3 * POOLS]
+        cdef size_t i = 0, j = 0
+        cdef int32_t group
+        cdef int pool, exponent
+        cdef double a, b, rest
+        for pool in range(3 * POOLS):
+            counts[pool] = sums[pool] = 0
+        self.small.clear()
+        while i < new.size() or j < old.size():
+            group = min(new[0][i].index if i < new.size() else 1 << 30, old[0][j].index if j < old.size() else 1 << 30)
+            a = b = 0
+            if i < new.size() and new[0][i].index == group:
+                a, i = new[0][i].weight, i + 1
+            if j < old.size() and old[0][j].index == group:
+                b, j = old[0][j].weight, j + 1
+            rest = max(self.expected[group] - b * rate, self.mixture.backgrounds[group])
+            if a and b and a != b:
+                self.small.entries.push_back(Entry(0, a))
+                self.small.entries.push_back(Entry(1, b))
+                self.small.end_row(self.mixture.counts[group], rest)
+                continue
+            rest /= max(a, b)
+            frexp(rest, &exponent)
+            pool = 3 * max(0, min(POOLS - 1, exponent + POOLS // 2)) + (a > 0) + 2 * (b > 0) - 1
+            counts[pool] += self.mixture.counts[group]
+            sums[pool] += self.mixture.counts[group] * rest
+        self.small.steps += i + j
+        for pool in range(3 * POOLS):
+            if counts[pool]:
+                if pool % 3 != 1:
+                    self.small.entries.push_back(Entry(0, 1))
+                if pool % 3 != 0:
+                    self.small.entries.push_back(Entry(1, 1))
+                self.small.end_row(counts[pool], sums[pool] / counts[pool])
+        self.small.exposures.push_back(self.mixture.exposures[proposal.path])
+        self.small.exposures.push_back(self.mixture.exposures[proposal.parent] if proposal.parent >= 0 else 1)
+        self.small.rates.push_back(0)
+        self.small.rates.push_back(rate)
+        cdef double before = self.small.likelihood(self.small.rates.data())
+        self.small.rates[0], self.small.rates[1] = rate / 2 if rate else 1, rate / 2
+        cdef double gain = self.small.solve(5 * TOLERANCE) - before - self.proposer.cost(proposal.path)
+        if proposal.parent < 0 or gain + self.proposer.cost(proposal.parent) < -NEAR_MISS:
+            return gain
+        self.small.rates[0], self.small.rates[1] = self.small.rates[0] + self.small.rates[1], 0
+        self.small.em_step()
+        a = self.small.likelihood(self.small.rates.data()) - before
+        return max(gain, a - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent))
+
+    cdef double evaluate(self, vector[int32_t] &paths, vector[double] &rates) except *:
+        """Fit the paths, drop those that get nothing, and return the score."""
+        cdef double score = self.mixture.fit(paths, rates, TOLERANCE)
+        cdef int i
+        for i in range(<int>paths.size() - 1, -1, -1):
+            if rates[i] > 0:
+                score -= self.proposer.cost(paths[i])
+            else:
+                paths.erase(paths.begin() + i)
+                rates.erase(rates.begin() + i)
+        return score
+
+    cdef bint attempt(self, int32_t add, int32_t also_add, int32_t drop, int32_t also_drop) except -1:
+        """Make the change if it raises the score. -1 stands for no path."""
+        cdef vector[int32_t] paths
+        cdef vector[double] rates
+        cdef double score, typical = 1e-3
+        cdef size_t i
+        for i in range(self.chosen.size()):
+            typical += self.rates[i] / self.chosen.size()
+        for i in range(self.chosen.size()):
+            if self.chosen[i] != drop and self.chosen[i] != also_drop:
+                paths.push_back(self.chosen[i])
+                rates.push_back(self.rates[i])
+        if add >= 0 and self.rank(add) < 0:
+            paths.push_back(add)
+            rates.push_back(self.rates[self.rank(drop)] if drop >= 0 else typical / 3)
+        if also_add >= 0 and self.rank(also_add) < 0:
+            paths.push_back(also_add)
+            rates.push_back(self.rates[self.rank(also_drop)])
+        score = self.evaluate(paths, rates)
+        if score < self.score + LEAST_GAIN:
+            return False
+        self.score = score
+        self.chosen.swap(paths)
+        self.rates.swap(rates)
+        self.expect()
+        return True
+
+    cdef bint make(self, Proposal move) except -1:
+        cdef bint added
+        if move.parent < 0:
+            return self.attempt(move.path, -1, -1, -1)
+        added = self.attempt(move.path, -1, -1, -1)
+        if self.rank(move.parent) < 0:
+            return added
+        return self.attempt(move.path, -1, move.parent, -1) or added
+
+    cdef bint improve(self, int64_t budget) except -1:
+        """One round: additions and replacements, the most promising first; then exchanges; then removals."""
+        cdef vector[Move] moves
+        cdef Move move
+        cdef Proposal proposal
+        cdef int32_t path
+        cdef int failures = 0
+        cdef bint changed = False
+        cdef size_t i
+        self.proposer.propose(self.chosen, self.expected)
+        for proposal in self.proposer.proposals:
+            if self.rank(proposal.path) < 0 and self.steps() < budget:
+                move = Move(self.estimate(proposal), proposal)
+                if move.gain > -NEAR_MISS:
+                    moves.push_back(move)
+        sort(moves.begin(), moves.end(), better)
+        for move in moves:
+            if failures >= PATIENCE or (changed and self.steps() >= budget):
+                break
+            if self.rank(move.proposal.path) >= 0 or (move.proposal.parent >= 0 and self.rank(move.proposal.parent) < 0):
+                continue
+            if changed and (move.gain <= 0 or self.estimate(move.proposal) < 0.7 * move.gain):
+                continue
+            if self.make(move.proposal):
+                changed = True
+            else:
+                failures += 1
+        for i in range(0, self.proposer.exchanges.size(), 2):
+            if self.steps() < budget:
+                changed |= self.exchange(self.proposer.exchanges[i], self.proposer.exchanges[i + 1])
+        self.kept = self.chosen
+        for path in self.kept:
+            if self.chosen.size() > 1 and self.rank(path) >= 0 and self.steps() < budget:
+                changed |= self.attempt(-1, -1, path, -1)
+        return changed
+
+    cdef bint exchange(self, Proposal a, Proposal b) except -1:
+        if self.rank(a.parent) < 0 or self.rank(b.parent) < 0:
+            return False
+        return self.attempt(a.path, b.path, a.parent, b.parent)
+
+    cdef inline int64_t steps(self) noexcept nogil:
+        return self.small.steps + self.mixture.problem.steps
+
+    def run(self, int64_t budget):
+        """Return the paths, and whether the search ended within its budget."""
+        self.expect()
+        while self.improve(budget) and self.steps() < budget:
+            pass
+        return [tuple(self.mixture.paths[path]) for path in self.chosen], self.steps() < budget
+
+
+cdef bint better(const Move &a, const Move &b) noexcept nogil:
+    if a.gain != b.gain:
+        return a.gain > b.gain
+    if a.proposal.path != b.proposal.path:
+        return a.proposal.path < b.proposal.path
+    return a.proposal.parent < b.proposal.parent

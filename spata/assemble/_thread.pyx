@@ -1,0 +1,140 @@
+"""Find the path of a read through a directed sequence graph."""
+
+from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix
+
+cdef enum:
+    K = 16
+    PENALTY = 4
+    DROP = 14
+    MAX_COPIES = 12  # places tried for one seed
+    MAX_BRANCHES = 32  # k-mers indexed from one base near the end of a vertex
+    MAX_STEPS = 200  # vertices visited on one side of one seed
+    GOOD_ENOUGH = 12  # points below a perfect score at which no further seed is tried
+    MIN_SCORE = 30
+
+
+cdef class Threader:
+    def __init__(self, bases, starts, const int32_t[:, ::1] edges):
+        self.bases, self.starts = bases, starts
+        cdef int32_t vertex, other, count = self.starts.shape[0] - 1
+        cdef int offset, size
+        cdef unsigned long long kmer
+        cdef const uint8_t *sequence
+        self.successors.resize(count)
+        self.predecessors.resize(count)
+        self.edge_numbers.resize(count)
+        self.edge_count = edges.shape[0]
+        for offset in range(edges.shape[0]):
+            self.successors[edges[offset, 0]].push_back(edges[offset, 1])
+            self.edge_numbers[edges[offset, 0]].push_back(offset)
+            self.predecessors[edges[offset, 1]].push_back(edges[offset, 0])
+        self.index.reserve(self.bases.shape[0])
+        for vertex in range(count):
+            sequence, size, kmer = &self.bases[self.starts[vertex]], self.length(vertex), 0
+            for offset in range(size):
+                kmer = (kmer << 2 | sequence[offset] & 3) & ((1ULL << 2 * K) - 1)
+                if offset + 1 >= K:
+                    self.index.add(kmer)
+                    self.entry_vertices.push_back(vertex)
+                    self.entry_offsets.push_back(offset + 1 - K)
+            for offset in range(max(0, size - K + 1), size):
+                self.steps = 0
+                kmer = kmer_at(sequence + offset, size - offset)
+                for other in self.successors[vertex]:
+                    self.enter(vertex, offset, other, kmer, K - size + offset)
+
+    cdef void enter(self, int32_t vertex, int offset, int32_t at, unsigned long long kmer, int missing) except *:
+        """Index the k-mers that start at `offset` in `vertex` and go on through `at`."""
+        cdef int taken = min(missing, self.length(at))
+        cdef int32_t other
+        self.steps += 1
+        if self.steps > MAX_BRANCHES:
+            return
+        kmer = kmer << 2 * taken | kmer_at(&self.bases[self.starts[at]], taken)
+        if taken < missing:
+            for other in self.successors[at]:
+                self.enter(vertex, offset, other, kmer, missing - taken)
+            return
+        self.index.add(kmer)
+        self.entry_vertices.push_back(vertex)
+        self.entry_offsets.push_back(offset)
+
+    cdef void record(self, int score, int bases, int used) noexcept nogil:
+        """Keep the best walk. Of two that are equally good, keep only what they share."""
+        cdef int i, shared = 0
+        if score > self.best.score:
+            self.best.count, self.best.score = self.current.count, score
+            self.best.bases, self.best.used = bases, used
+            for i in range(self.current.count):
+                self.best.vertices[i] = self.current.vertices[i]
+        elif score == self.best.score:
+            while shared < min(self.best.count, self.current.count):
+                if self.best.vertices[shared] != self.current.vertices[shared]:
+                    break
+                shared += 1
+            while self.best.count > shared:
+                self.best.bases -= self.best.used
+                self.best.count -= 1
+                self.best.used = self.length(self.best.vertices[self.best.count - 1])
+
+    cdef void walk(self, bint leftwards, int32_t vertex, int offset, const uint8_t *read, int left, int done, int score) noexcept nogil:
+        """Match `left` more bases of the read, from `offset` bases into the vertex in the direction of travel."""
+        cdef int size = self.length(vertex), limit = min(left, size - offset)
+        cdef Extension extension
+        cdef vector[int32_t] *neighbours
+        cdef int32_t other
+        if leftwards:
+            extension = extend_left(read - done, &self.bases[self.starts[vertex + 1] - offset], limit, PENALTY, DROP)
+        else:
+            extension = extend_right(read + done, &self.bases[self.starts[vertex] + offset], limit, PENALTY, DROP)
+        self.current.vertices[self.current.count] = vertex
+        self.current.count += 1
+        self.steps += 1
+        if extension.length or self.current.count == 1:
+            self.record(score + extension.score, done + extension.length, offset + extension.length)
+        score += extension.final_score
+        if extension.complete and limit < left and self.current.count < MAX_VERTICES:
+            neighbours = &self.predecessors[vertex] if leftwards else &self.successors[vertex]
+            for other in neighbours[0]:
+                if self.steps < MAX_STEPS and score + left - limit >= self.best.score:
+                    self.walk(leftwards, other, 0, read, left - limit, done + limit, score)
+        self.current.count -= 1
+
+    cdef bint align(self, const uint8_t *read, int length, int seeds, unsigned int coin, Alignment *out) noexcept nogil:
+        """Try up to `seeds` k-mers, from the middle of the read outwards. `coin` settles a tie between copies."""
+        cdef int attempt, at, copies, i, score, before
+        cdef int32_t entry, vertex, offset
+        cdef Walk right
+        out.score = 0
+        for attempt in range(seeds if length >= K else 0):
+            at = (length - K) // 2 + (attempt + 1) // 2 * K * (1 if attempt & 1 else -1)
+            if at <= -K or at >= length:
+                break
+            at = max(0, min(at, length - K))
+            entry = self.index.first(kmer_at(read + at, K))
+            copies = 0
+            while entry >= 0 and copies < MAX_COPIES:
+                vertex, offset = self.entry_vertices[entry], self.entry_offsets[entry]
+                entry = self.index.after(entry)
+                copies += 1
+                self.steps, self.best.score = 0, -1
+                self.walk(False, vertex, offset, read + at, length - at, 0, 0)
+                if self.best.score + at < out.score:
+                    continue
+                right = self.best
+                self.steps, self.best.score = 0, -1
+                self.walk(True, vertex, self.length(vertex) - offset, read + at, at, 0, 0)
+                score = right.score + self.best.score
+                if score < out.score or (score == out.score and mix(coin + 1) >> 32 + copies & 1):
+                    continue
+                before = self.best.count - 1
+                out.score, out.count = score, before + right.count
+                out.start, out.end = self.length(self.best.vertices[before]) - self.best.used, right.used
+                out.read_start, out.read_end = at - self.best.bases, at + right.bases
+                for i in range(before):
+                    out.vertices[i] = self.best.vertices[before - i]
+                for i in range(right.count):
+                    out.vertices[before + i] = right.vertices[i]
+            if out.score >= length - GOOD_ENOUGH:
+                break
+        return out.score >= min(max(<int>MIN_SCORE, length // 2), length - PENALTY - 1) and out.score > 0

@@ -1,0 +1,70 @@
+"""Where assembled sequence lies on the genome.
+
+The genome is evidence here and never the template: it tells strands, introns and which ends touch.
+Only the windows around a bin's anchors are searched, so the cost does not grow with the genome.
+"""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble import _place
+from spata.localize.genome import GenomeIndex
+from spata.model import Block
+from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
+from spata.sequence import reverse_complement
+
+
+class Match(NamedTuple):
+    """`sequence[start:end]` lies on the genome from `site` on, without a gap.
+
+    A site is position p on the forward strand, or -p - 1 on the reverse, in the genome's joined
+    coordinates. Sites rise along a sequence whichever strand it is on.
+    """
+
+    start: int
+    end: int
+    site: int
+    window: int
+    signal: int
+    """Of the intron before it: 1 if its splice signals say that the sequence is sense, -1 if antisense."""
+
+    @property
+    def end_site(self) -> int:
+        return self.site + self.end - self.start
+
+
+def intron_between(first: Match, second: Match) -> bool:
+    skipped = second.site - first.end_site - (second.start - first.end)
+    return first.window == second.window and SHORTEST_INTRON <= skipped <= LONGEST_INTRON
+
+
+class Placer:
+    def __init__(self, index: GenomeIndex, windows: NDArray[np.int64], assembled: NDArray[np.uint8]) -> None:
+        """`assembled` holds all the sequence that will be asked about, in any order."""
+        self.index = index
+        self._genome = np.asarray(index.bases)
+        self._kernel = _place.Placer(self._genome, windows, assembled)
+
+    def place(self, sequence: bytes) -> list[Match]:
+        return list(map(Match._make, self._kernel.place(sequence)))
+
+    def genome(self, site: int, end_site: int) -> bytes:
+        if site >= 0:
+            return self._genome[site:end_site].tobytes()
+        return reverse_complement(self._genome[-end_site:-site].tobytes())
+
+    def blocks(self, matches: list[Match]) -> list[Block]:
+        """The matches on the user's own sequences."""
+        blocks = []
+        for match in matches:
+            position = match.site if match.site >= 0 else -match.end_site
+            number = bisect_right(self.index.starts.data, position) - 1
+            start = position - int(self.index.starts[number])
+            strand = 1 if match.site >= 0 else -1
+            blocks.append(
+                Block(match.start, match.end - match.start, self.index.names[number], start, strand)
+            )
+        return blocks

@@ -1,0 +1,43 @@
+"""What the assembler must know of a job's libraries."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+LONGEST_FRAGMENT = 1024
+ODD_LENGTH = 0.002
+"""The weight of a fragment of any length at all, beside 1 for the usual length."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    senses: tuple[int, ...]
+    """For each library: 1 if its first reads are the sense strand, -1 if antisense, 0 if either."""
+    leak: float = 0.02
+    """In a stranded job, reads on a strand are an artifact up to this share of those opposite."""
+    fragment_mean: float = 250
+    """The stretch of transcript that a fragment covers: for single reads, their length."""
+    fragment_sd: float = 100
+    bases_per_fragment: float = 200
+
+    @property
+    def stranded(self) -> bool:
+        return all(self.senses)
+
+    @cached_property
+    def sense_array(self) -> NDArray[np.int8]:
+        """`senses` for the kernels. A job that mixes kinds of library is assembled as unstranded."""
+        return np.array(self.senses, np.int8) * np.int8(self.stranded)
+
+    @cached_property
+    def length_weights(self) -> NDArray[np.float64]:
+        """How likely each fragment length is, relative to the usual one. Log-normal, as inserts are."""
+        spread = math.log1p((self.fragment_sd / self.fragment_mean) ** 2)
+        mode = self.fragment_mean * math.exp(-1.5 * spread)
+        weights = [
+            math.exp(-(math.log(max(n, 1) / mode) ** 2) / (2 * spread)) for n in range(LONGEST_FRAGMENT)
+        ]
+        return np.maximum(weights, ODD_LENGTH)

@@ -1,0 +1,90 @@
+"""The whole route from one bin's reads to its loci."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble import calls as calling
+from spata.assemble.backbones import grow_backbones
+from spata.assemble.bridges import bridge
+from spata.assemble.calls import Call
+from spata.assemble.graph import Node
+from spata.assemble.loci import make_loci
+from spata.assemble.mixture import make_mixture, nearby_depths
+from spata.assemble.patching import patch_and_cut
+from spata.assemble.phased import choose_paths
+from spata.assemble.pieces import PieceGraph, cut_pieces
+from spata.assemble.placer import Placer
+from spata.assemble.profile import Profile
+from spata.assemble.simplify import simplify
+from spata.assemble.splicing import find_splicing
+from spata.assemble.support import supported_graph
+from spata.assemble.threads import Threads, thread_fragments
+from spata.inputs import Options
+from spata.localize.genome import GenomeIndex
+from spata.model import Locus
+from spata.reads.packed import MarkedChunk
+
+
+@dataclass(frozen=True)
+class Bin:
+    chunks: Callable[[], Iterable[MarkedChunk]]
+    """Called once for each pass over the reads."""
+    index: GenomeIndex | None = None
+    windows: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    """Rows of start and end: where on the genome its anchors are."""
+
+
+@dataclass(frozen=True)
+class Graphs:
+    graphs: list[PieceGraph]
+    placer: Placer | None
+    threads: Threads | None
+    flags: list[str]
+
+
+def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequence[int]) -> Iterator[Locus]:
+    """`samples` gives the sample of each library."""
+    built = build_graphs(reads, options, profile)
+    for graph in built.graphs:
+        calls, flags = call_transcripts(graph, built.placer, options, profile)
+        for locus in make_loci(graph, calls, built.placer, profile, samples):
+            locus.flags = built.flags + flags
+            yield locus
+
+
+def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
+    backbones = grow_backbones(reads.chunks(), options)
+    flags = [] if backbones.complete else ["reads_left_out"]
+    if len(backbones.bases) < calling.MIN_LENGTH // 2:
+        return Graphs([], None, None, flags)
+    placer = (
+        Placer(reads.index, reads.windows, backbones.bases) if reads.index and len(reads.windows) else None
+    )
+    twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
+    graph = supported_graph(twins, reads.chunks(), profile)
+    simplify(graph)
+    components = list(filter(_worth_threading, graph.components()))
+    if not components:
+        return Graphs([], placer, None, flags)
+    threads = thread_fragments(components, reads.chunks(), profile)
+    return Graphs(list(cut_pieces(threads, find_splicing(threads, placer), profile)), placer, threads, flags)
+
+
+def call_transcripts(
+    graph: PieceGraph, placer: Placer | None, options: Options, profile: Profile
+) -> tuple[list[Call], list[str]]:
+    if not len(graph.classes.counts):
+        return [], []
+    depths = nearby_depths(graph)
+    mixture = make_mixture(graph, depths, profile)
+    paths, finished = choose_paths(graph, mixture, depths) if graph.links else ([(0,)], True)
+    calls = calling.judge(graph, calling.measure(graph, mixture, paths, profile), placer is not None)
+    return calls, [] if finished else ["search_cut_short"]
+
+
+def _worth_threading(nodes: list[Node]) -> bool:
+    length, mass = sum(len(node.sequence) for node in nodes), sum(node.mass for node in nodes)
+    return length >= calling.MIN_LENGTH and mass >= calling.MIN_FRAGMENT_COVERAGE * calling.MIN_LENGTH

@@ -1,0 +1,169 @@
+"""Remove from a graph what errors, alleles, repeats and faint background put there."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import edlib
+
+from spata.assemble.graph import Graph, Node, topological_order
+from spata.sequence import FILLED, plain
+
+WEAK_EDGE = 0.02
+"""Of the reads that leave its source or enter its target."""
+SHORT_TIP = 22
+"""A dead end no longer than this is the noisy end of a read more often than an exon."""
+ALLELE_SHIFT = 2
+"""Two routes that differ in length by more than this may be splice forms, such as NAGNAG."""
+ALLELE_DIVERGENCE = 0.08
+"""Routes more different than this, beyond `ALLELE_EDITS`, are different exons or genes."""
+ALLELE_EDITS = 6
+MAX_ROUTE_STEPS = 40
+"""Nodes visited in search of the other side of a bubble."""
+ROUNDS = 4
+
+_FILLED_CODES = bytes(range(FILLED, 2 * FILLED))
+
+
+def simplify(graph: Graph) -> None:
+    """The result is compact and acyclic."""
+    graph.compact()
+    for _ in range(ROUNDS):
+        changed = drop_tips(graph)
+        graph.compact()
+        changed |= fold_bubbles(graph)
+        changed |= drop_weak_edges(graph)
+        graph.compact()
+        if not changed:
+            break
+    break_cycles(graph)
+    graph.compact()
+    trim_filled_ends(graph)
+
+
+def sever(graph: Graph, source: Node, target: Node) -> None:
+    """Remove an edge, and remember on each side how deep the other was."""
+    graph.disconnect(source, target)
+    source.shadow = max(source.shadow, sum(target.predecessors.values()))
+    target.shadow = max(target.shadow, sum(source.successors.values()))
+
+
+def drop_weak_edges(graph: Graph) -> bool:
+    weak = []
+    for node in graph.nodes:
+        for edges, outgoing in (node.successors, True), (node.predecessors, False):
+            if len(edges) > 1:
+                least = WEAK_EDGE * sum(edges.values())
+                weak += [
+                    (node, other) if outgoing else (other, node) for other in edges if edges[other] < least
+                ]
+    for source, target in weak:
+        if target in source.successors:
+            sever(graph, source, target)
+    return bool(weak)
+
+
+def drop_tips(graph: Graph) -> bool:
+    tips = [
+        node
+        for node in graph.nodes
+        if not (node.successors and node.predecessors) and (len(node.sequence) <= SHORT_TIP or not node.mass)
+    ]
+    dropped = False
+    for node in sorted(tips, key=lambda node: node.mass):
+        if all(len(other.successors) > 1 for other in node.predecessors) and all(
+            len(other.predecessors) > 1 for other in node.successors
+        ):
+            dropped |= bool(node.predecessors or node.successors)
+            graph.remove(node)
+    return dropped
+
+
+def fold_bubbles(graph: Graph) -> bool:
+    """Merge the weaker of two nearly equal routes between the same nodes into the stronger."""
+    folded = False
+    for fork in graph.each():
+        if len(fork.successors) < 2:
+            continue
+        for first in sorted(fork.successors, key=fork.successors.__getitem__):
+            if len(first.predecessors) > 1:
+                arm, join = None, first
+            elif len(first.successors) == 1:
+                arm, (join,) = first, first.successors
+            else:
+                continue
+            folded |= _fold(graph, fork, arm, join)
+    return folded
+
+
+def _fold(graph: Graph, fork: Node, arm: Node | None, join: Node) -> bool:
+    """`arm` is the one node between `fork` and `join`, or None for an edge."""
+    sequence, first = (arm.sequence, arm) if arm else (b"", join)
+    support = fork.successors[first]
+    for route in _routes(fork, first, join, len(sequence)):
+        if min(source.successors[target] for source, target in pairwise(route)) < support:
+            continue
+        other = b"".join(node.sequence for node in route[1:-1])
+        if sequence and other:
+            most = ALLELE_EDITS + int(ALLELE_DIVERGENCE * len(sequence))
+            if edlib.align(plain(sequence), plain(other), k=most)["editDistance"] < 0:
+                continue
+        for source, target in pairwise(route):
+            graph.connect(source, target, support)
+        for node in route[1:-1]:
+            node.mass += support * len(node.sequence)
+        if arm:
+            graph.remove(arm)
+        else:
+            graph.disconnect(fork, join)
+        return True
+    return False
+
+
+def _routes(fork: Node, avoid: Node, join: Node, length: int) -> Iterator[list[Node]]:
+    """Routes from `fork` to `join` with about `length` bases between, that do not begin with `avoid`."""
+    stack = [([fork, node], 0) for node in fork.successors if node is not avoid]
+    for _ in range(MAX_ROUTE_STEPS):
+        if not stack:
+            return
+        route, between = stack.pop()
+        if route[-1] is join:
+            if between >= length - ALLELE_SHIFT:
+                yield route
+        elif (
+            route[-1] is not fork and (between := between + len(route[-1].sequence)) <= length + ALLELE_SHIFT
+        ):
+            stack += [([*route, node], between) for node in route[-1].successors]
+
+
+def break_cycles(graph: Graph) -> None:
+    """Remove the weakest edge of each cycle. Repeats make them, and so do circular RNAs."""
+    done = set(topological_order(list(graph.nodes)))
+    for start in graph.nodes:
+        trail, ranks = [start], {start: 0}
+        while trail and start not in done:
+            source = next((other for other in trail[-1].predecessors if other not in done), None)
+            if source is None:
+                done.add(trail[-1])
+                del ranks[trail.pop()]
+            elif source not in ranks:
+                ranks[source] = len(trail)
+                trail.append(source)
+            else:
+                cycle = [*trail, source]
+                at = min(
+                    range(ranks[source], len(trail)), key=lambda at: cycle[at].predecessors[cycle[at + 1]]
+                )
+                graph.disconnect(cycle[at + 1], cycle[at])
+                while len(trail) > at + 1:
+                    del ranks[trail.pop()]
+
+
+def trim_filled_ends(graph: Graph) -> None:
+    """The genome may fill a gap between reads, but never lengthen a transcript."""
+    for node in graph.each():
+        sequence = node.sequence if node.predecessors else node.sequence.lstrip(_FILLED_CODES)
+        sequence = sequence if node.successors else sequence.rstrip(_FILLED_CODES)
+        if sequence:
+            node.sequence = sequence
+        else:
+            graph.remove(node)

@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def join(
+    parent: NDArray[np.int32],
+    sizes: NDArray[np.int64],
+    first: NDArray[np.int32],
+    second: NDArray[np.int32],
+    cap: int,
+    crumb: int,
+) -> None:
+    """Join sets link by link, unless both exceed `crumb` and together `cap`. Leaves roots in `parent`."""

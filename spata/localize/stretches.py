@@ -1,0 +1,64 @@
+"""One pass that finds the reads which bring new sequence.
+
+RNA-seq repeats itself. Each read is compared, through shared 20-mers, with the *stretches* so far: the
+earlier reads that were new. If they cover it, it inherits their place; if not, it becomes a stretch.
+Only stretches stay in memory, so memory follows the expressed sequence and not the depth.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.localize._stretches import Scanner
+from spata.monitor import SILENT, Monitor
+from spata.reads import packed
+from spata.reads.chunk import Chunk
+
+SPILL_FILE = "reads.spill"
+
+
+@dataclass(frozen=True)
+class Stretches:
+    scanner: Scanner
+    novelty: NDArray[np.uint8]
+    """The percentage of each stretch that no earlier one covers."""
+    depths: NDArray[np.uint32]
+    """Reads that overlap each stretch."""
+    links: tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.uint32]]
+    """Two stretches, and how many fragments touch both."""
+    spill: Path
+    chunk_count: int
+
+    def __len__(self) -> int:
+        return len(self.depths)
+
+    def fragments(
+        self, monitor: Monitor = SILENT, *, with_reads: bool = True
+    ) -> Iterator[tuple[NDArray[np.int32], packed.Records]]:
+        """For each chunk, the stretch that stands for each mate, or -1; and the packed reads if wanted."""
+        with self.spill.open("rb") as file:
+            for _ in range(self.chunk_count):
+                monitor.check()
+                reads, size = np.frombuffer(file.read(16), np.int64).tolist()
+                mates = np.frombuffer(file.read(4 * reads), np.int32).reshape(-1, 2)
+                if not with_reads:
+                    file.seek(size, 1)
+                yield mates, np.frombuffer(file.read(size if with_reads else 0), np.uint8)
+
+
+def find_stretches(chunks: Iterable[Chunk], folder: Path, *, every_read: bool = False) -> Stretches:
+    """Scan the reads and spill them, packed, to `folder`. With `every_read` each is a stretch of its own."""
+    scanner, count = Scanner(every_read), 0
+    with (folder / SPILL_FILE).open("wb") as spill:
+        for chunk in chunks:
+            mates, builds = scanner.scan(chunk.bases, chunk.offsets)
+            records = packed.pack(chunk, builds)
+            for array in np.array([len(mates), len(records)], np.int64), mates, records:
+                spill.write(array.data)
+            count += 1
+    return Stretches(
+        scanner, scanner.novelties(0), scanner.depths(), scanner.links(), folder / SPILL_FILE, count
+    )
