@@ -7,12 +7,12 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
 from spata.store.core import Store, Transaction, owned
 from spata.store.models import FailedLogin, Token, TokenKind, User
 from spata.store.recipes import Request
-from spata.store.refusals import TooManyFailures
+from spata.store.refusals import TooManyFailures, Unauthenticated
 from spata.store.text import Name
 
 PREFIX = "spata_"  # lets a secret scanner recognise one
@@ -60,6 +60,16 @@ def find_token(store: Store, secret: str, kinds: tuple[TokenKind, ...] = ("api",
     return None if token.expires_at and token.expires_at <= datetime.now(UTC) else token
 
 
+def require_token(store: Store, secret: str, address: str) -> Token:
+    # A good token always passes: it cannot be guessed, and a whole institute may share one address.
+    if token := find_token(store, secret):
+        return token
+    source = f"token from {address}"
+    require_few_failures(store, source)
+    record_failure(store, source)
+    raise Unauthenticated("The token is unknown, expired or revoked. Ask an administrator for a new one.")
+
+
 def list_tokens(store: Store, user: User) -> list[Token]:
     query = select(Token).where(Token.owner_id == user.id, Token.kind == "api").order_by(Token.created_at)
     with store.read() as db:
@@ -69,6 +79,8 @@ def list_tokens(store: Store, user: User) -> list[Token]:
 def revoke_token(store: Store, user: User, token_id: str) -> None:
     with store.write() as db:
         db.delete(owned(db, user, Token, token_id))
+        # Browser sessions are named after the token that opened them.
+        db.execute(delete(Token).where(Token.kind == "session", Token.name == token_id))
 
 
 def require_few_failures(store: Store, source: str) -> None:

@@ -1,0 +1,44 @@
+"""The browser's session cookie, and the proof that a request which bears it came from our own pages."""
+
+import hmac
+
+from fastapi import Request, Response
+
+from spata.store.core import Store
+from spata.store.models import Token
+from spata.store.refusals import Forbidden, Unauthenticated
+from spata.store.sign_in import SESSION_LIFETIME
+from spata.store.tokens import find_token
+
+SESSION_COOKIE = "spata_session"
+CSRF_HEADER = "X-CSRF-Token"
+SAFE_METHODS = "GET", "HEAD", "OPTIONS"
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+    # Behind a proxy that ends TLS, only the browser's Origin may tell that the site is on HTTPS.
+    secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
+    lifetime = int(SESSION_LIFETIME.total_seconds())
+    # Lax, so that a link to a job in a mail opens signed in. No GET changes anything.
+    response.set_cookie(name, value, max_age=lifetime, secure=secure, httponly=True, samesite="lax")
+
+
+def csrf_token(cookie: str) -> str:
+    """Only a page that was served to the holder of `cookie` can know this."""
+    return hmac.digest(cookie.encode(errors="replace"), b"csrf", "sha256").hex()
+
+
+def require_csrf(cookie: str | None, given: str) -> None:
+    if not cookie or not hmac.compare_digest(csrf_token(cookie).encode(), given.encode(errors="replace")):
+        raise Forbidden("The page is out of date, or cookies are blocked. Reload it and try again.")
+
+
+def session_of(request: Request, store: Store, csrf: str | None = None) -> Token:
+    """A request that can change something must also give the CSRF token, as `csrf` or in the header."""
+    cookie = request.cookies.get(SESSION_COOKIE)
+    session = find_token(store, cookie, ("session",)) if cookie else None
+    if session is None:
+        raise Unauthenticated("You are signed out. Reload the page and sign in again.")
+    if request.method not in SAFE_METHODS:
+        require_csrf(cookie, csrf or request.headers.get(CSRF_HEADER, ""))
+    return session
