@@ -11,6 +11,7 @@ from api import accounts, administration, genomes, jobs, monitoring, problems, r
 from api.dependencies import PREFIX
 from api.middleware import LimitBodies, Observe
 from api.openapi import complete_schema
+from api.portal import site
 from api.tus import TusProtocol
 from spata.store.core import Store
 from spata.store.sweeper import sweep_until
@@ -39,6 +40,7 @@ def create_app(store: Store) -> FastAPI:
     for resource in jobs, results, uploads, genomes, accounts, administration:
         app.include_router(resource.router, prefix=PREFIX, responses=problems.RESPONSES)
     app.include_router(monitoring.router)
+    site.install(app)
     problems.install(app)
     app.add_middleware(LimitBodies, limit=store.settings.max_json_bytes)
     app.add_middleware(TusProtocol)

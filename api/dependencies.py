@@ -19,7 +19,7 @@ async def _store(request: Request) -> Store:
 
 
 @dataclass(frozen=True)
-class _Paging:
+class Slice:
     offset: int
     limit: int
 
@@ -27,9 +27,9 @@ class _Paging:
 async def _paging(
     offset: Annotated[int, Query(ge=0, le=LARGEST_OFFSET)] = 0,
     limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = DEFAULT_PAGE,
-) -> _Paging:
-    return _Paging(offset, limit)
+) -> Slice:
+    return Slice(offset, limit)
 
 
 TheStore = Annotated[Store, Depends(_store)]
-Paging = Annotated[_Paging, Depends(_paging)]
+Paging = Annotated[Slice, Depends(_paging)]

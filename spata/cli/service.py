@@ -46,9 +46,13 @@ def serve(
 
 
 def _greeting(service: "Service") -> list[str]:
+    from spata.store.sign_in import issue_link
+
     lines = [f"SPATA is serving at {service.url}", f"API reference: {service.url}/docs"]
     if service.new_administrator:
         lines.append(f"The administrator's token is in {service.store.folder.admin_token}")
+        link = issue_link(service.store, service.new_administrator)
+        lines.append(f"Sign in to the portal with this link, which works once: {service.url}{link}")
     return lines
 
 

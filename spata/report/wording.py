@@ -15,7 +15,6 @@ STRANDEDNESS = {
     "forward": "Read 1 is the sense strand.",
     "reverse": "Read 1 is antisense, as with dUTP kits.",
 }
-NOVELTY = {"known": "Known", "new_isoform": "New isoform", "new_locus": "New locus"}
 
 
 def number(value: float) -> str:

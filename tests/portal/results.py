@@ -1,12 +1,19 @@
 """Made-up loci, written as real result files."""
 
 import random
+from contextlib import closing
 from itertools import pairwise
 
 from spata.inputs import Options
 from spata.model import Block, Edge, Locus, Transcript, Vertex
 from spata.report.record import RunRecord
 from spata.report.results import write_results
+from spata.store.core import Store
+from spata.store.loci import write_table
+from spata.store.models import Job
+from spata.store.recipes import Input, LibraryInputs, Recipe
+from spata.store.settings import Settings
+from spata.store.users import find_user
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -85,3 +92,19 @@ def write(loci, out, **changes):
         "fates": {"in_transcripts": 900, "background": 60, "too_sparse": 40},
     }
     return write_results(loci, RunRecord(**record | changes), None, out)
+
+
+def plant(service, user, loci, name="Drawn", **changes):
+    """The id of a complete job of `user` whose results are `loci`."""
+    file = Input(id="0", name=name, size=1)
+    library = LibraryInputs(sample=name, strandedness="auto", reads_1=[file], reads_2=[])
+    recipe = Recipe(libraries=[library], genome=file, annotation=file).model_dump()
+    with closing(Store(Settings(data_dir=service.data, database_url=None))) as store:
+        owner = find_user(store, user.name)
+        with store.write() as db:
+            job = Job(owner_id=owner.id, kind="assembly", name=name, state="complete", recipe=recipe)
+            job.created_at = job.started_at = job.finished_at = db.now
+            db.add(job)
+        write(loci, store.folder.results(job), **changes)
+        write_table(store.folder.results(job))
+    return job.id

@@ -1,0 +1,185 @@
+// The graph and the tracks as SVG. Colours are attributes, so that a saved figure needs no style sheet.
+
+import { svg } from "../dom.js";
+import { counted, number, short } from "../format.js";
+import { TRACK_HEIGHT } from "./layout.js";
+
+export const COLOURS = {
+  lit: "#12808a",
+  litText: "#0b5a60",
+  unlit: "#a9b6bd",
+  text: "#54656f",
+  ink: "#1b2a32",
+  wash: "#e2f2f2",
+  band: "#1b2a3214",
+  missing: "#f0a02c",
+  filled: "#7b4bc4",
+};
+export const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 11 };
+const CHARACTER_WIDTH = 6.2;
+const THINNEST_EDGE = 1;
+const THICKEST_EDGE = 6;
+const NARROWEST_MARK = 2;
+const EXON_HEIGHT = 16;
+const LONG_ARC = 700; // its middle may be scrolled out of sight, so it is labelled at both ends
+
+const joinKey = (source, target) => `${source}>${target}`;
+const round = (value) => Math.round(value * 10) / 10;
+const rect = (x, y, width, height, attributes, ...children) =>
+  svg("rect", { x: round(x), y: round(y), width: round(width), height: round(height), ...attributes }, children);
+
+/** Stripes and dots tell the two marks apart without their colour. */
+export function patterns() {
+  const pattern = (id, colour, turn, figure) =>
+    svg(
+      "pattern",
+      { id, width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: `rotate(${turn})` },
+      rect(0, 0, 5, 5, { fill: colour }),
+      figure,
+    );
+  return svg(
+    "defs",
+    {},
+    pattern("missing", COLOURS.missing, 45, rect(0, 0, 1.5, 5, { fill: "#fff", opacity: 0.7 })),
+    pattern("filled", COLOURS.filled, 0, svg("circle", { cx: 2.5, cy: 2.5, r: 0.9, fill: "#fff" })),
+  );
+}
+
+function marks(vertex, box, y, height) {
+  const scale = box.width / vertex.sequence.length;
+  return ["missing", "filled"].map((kind) =>
+    vertex[kind].map(([start, end]) => {
+      const width = Math.min(Math.max((end - start) * scale, NARROWEST_MARK), box.width);
+      const x = Math.min(box.x + start * scale, box.right - width);
+      return rect(x, y, width, height, { fill: `url(#${kind})`, class: kind });
+    }),
+  );
+}
+
+function label(x, y, text, lit, haloed = false) {
+  const look = { "text-anchor": "middle", fill: lit ? COLOURS.litText : COLOURS.text, "font-weight": lit && "bold" };
+  const halo = { ...look, fill: "#fff", stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round" };
+  const place = { x: round(x), y: round(y) };
+  return [haloed && svg("text", { ...place, ...halo }, text), svg("text", { ...place, ...look }, text)];
+}
+
+/** A number under each vertex, but for those that would run into the one before. */
+function row(layout, y, textOf, onPath) {
+  let free = 0;
+  return layout.ordered.map((vertex) => {
+    const [text, { middle }] = [textOf(vertex), layout.boxes[vertex.id]];
+    const half = (text.length * CHARACTER_WIDTH) / 2;
+    if (middle - half < free) return null;
+    free = middle + half + 4;
+    return label(middle, y, text, onPath.has(vertex.id));
+  });
+}
+
+function drawEdge(edge, layout, lit) {
+  const [from, to] = [layout.boxes[edge.source], layout.boxes[edge.target]];
+  const [x1, x2, y] = [from.right, to.x, layout.levelY(edge.level)].map(round);
+  const thickness = THINNEST_EDGE + (THICKEST_EDGE - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
+  const corner = (box) => round(edge.level > 0 ? box.y + 1 : box.y + box.height - 1);
+  const bend = Math.min(layout.gap * 1.2, (x2 - x1) / 2);
+  const d = edge.level
+    ? `M${x1 - 1} ${corner(from)}Q${x1} ${y} ${round(x1 + bend)} ${y}H${round(x2 - bend)}Q${x2} ${y} ${x2 + 1} ${corner(to)}`
+    : `M${x1} ${y}H${x2}`;
+  const text = short(edge.support);
+  const places = x2 - x1 > LONG_ARC ? [x1 + 2 * bend, x2 - 2 * bend] : [(x1 + x2) / 2];
+  const intron = edge.intron ? `, over an intron of ${number(edge.intron)} bases` : "";
+  return {
+    line: svg(
+      "path",
+      {
+        d,
+        class: lit ? "edge lit" : "edge",
+        fill: "none",
+        stroke: lit ? COLOURS.lit : COLOURS.unlit,
+        "stroke-width": round(thickness),
+      },
+      svg("title", {}, `${counted(edge.support, "read")} from v${edge.source} to v${edge.target}${intron}`),
+    ),
+    labels:
+      text.length * CHARACTER_WIDTH <= x2 - x1 - 2 &&
+      places.map((x) => label(x, y - thickness / 2 - 3, text, lit, true)),
+  };
+}
+
+function drawVertex(vertex, box, lit, used) {
+  const look = used
+    ? { fill: lit ? COLOURS.lit : COLOURS.unlit }
+    : { fill: "#fff", stroke: COLOURS.text, "stroke-dasharray": "3 2" };
+  const title = `v${vertex.id}: ${counted(vertex.sequence.length, "base")}, coverage ${number(vertex.coverage)}`;
+  return svg(
+    "g",
+    { class: lit ? "vertex lit" : "vertex", "data-vertex": vertex.id },
+    svg("title", {}, title),
+    rect(box.x, box.y, box.width, box.height, { rx: 2, ...look }),
+    marks(vertex, box, box.y, box.height),
+  );
+}
+
+/** A stripe through graph and tracks, which shows the isoforms that hold a vertex. */
+export function band(layout, vertex, height) {
+  const box = layout.boxes[vertex];
+  return box && rect(box.x - 3, 0, box.width + 6, height, { fill: COLOURS.band, "pointer-events": "none" });
+}
+
+export function drawGraph(locus, layout, { path }) {
+  const onPath = new Set(path);
+  const joins = new Set(path.map((vertex, step) => joinKey(path[step - 1], vertex)));
+  const used = new Set(locus.transcripts.flatMap((transcript) => transcript.path));
+  const isLit = (edge) => joins.has(joinKey(edge.source, edge.target));
+  const edges = [...locus.edges]
+    .sort((a, b) => isLit(a) - isLit(b))
+    .map((edge) => drawEdge(edge, layout, isLit(edge)));
+  return svg(
+    "g",
+    FONT,
+    edges.map((edge) => edge.line),
+    locus.vertices.map((each) => drawVertex(each, layout.boxes[each.id], onPath.has(each.id), used.has(each.id))),
+    edges.map((edge) => edge.labels),
+    row(layout, layout.nameY, (vertex) => `v${vertex.id}`, new Set()),
+    row(layout, layout.coverageY, (vertex) => short(vertex.coverage), onPath),
+    row(layout, layout.lengthY, (vertex) => number(vertex.sequence.length), onPath),
+  );
+}
+
+/** One row for each transcript. Vertices that touch on the genome are drawn as one exon. */
+export function drawTracks(locus, layout, transcripts, chosen) {
+  const touching = new Set(
+    locus.edges.filter((edge) => edge.intron === 0).map((edge) => joinKey(edge.source, edge.target)),
+  );
+  const top = (TRACK_HEIGHT - EXON_HEIGHT) / 2;
+  return transcripts.map((transcript, place) => {
+    const { path, partial } = transcript;
+    const colour = transcript === chosen ? COLOURS.lit : COLOURS.unlit;
+    const exons = [];
+    path.forEach((vertex, step) => {
+      const { x, right } = layout.boxes[vertex];
+      const joined = touching.has(joinKey(path[step - 1], vertex));
+      const neighbour = joined && locus.vertices[path[step - 1]].column + 1 === locus.vertices[vertex].column;
+      if (neighbour) exons.at(-1).right = right;
+      else exons.push({ x, right });
+    });
+    const look = partial ? { fill: "#fff", stroke: colour, "stroke-width": 2 } : { fill: colour };
+    return svg(
+      "g",
+      { class: "track", "data-transcript": transcript.id, transform: `translate(0 ${place * TRACK_HEIGHT})` },
+      rect(0, 0, layout.width, TRACK_HEIGHT, { fill: transcript === chosen ? COLOURS.wash : "#fff" }),
+      rect(exons[0].x, TRACK_HEIGHT / 2 - 0.75, exons.at(-1).right - exons[0].x, 1.5, { fill: colour }),
+      exons.map(({ x, right }) => rect(x, top, right - x, EXON_HEIGHT, { rx: 2, ...look })),
+      path.map((vertex) => marks(locus.vertices[vertex], layout.boxes[vertex], top, EXON_HEIGHT)),
+    );
+  });
+}
+
+/** The vertices alone, to be squeezed into a strip. */
+export function drawOutline(locus, layout, { path }) {
+  const onPath = new Set(path);
+  return locus.vertices.map((vertex) => {
+    const box = layout.boxes[vertex.id];
+    const fill = onPath.has(vertex.id) ? COLOURS.lit : COLOURS.unlit;
+    return [rect(box.x, box.y, box.width, box.height, { fill }), marks(vertex, box, box.y, box.height)];
+  });
+}

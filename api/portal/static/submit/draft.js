@@ -1,0 +1,107 @@
+// The job being put together: which file plays which part. It is kept in the browser across reloads.
+
+import { kindOf, namesAMate, pairByName } from "./pairing.js";
+import { Transfer } from "./transfer.js";
+
+/** Parts that take one file. The reads are in `lanes`, each {sample, first, second, strandedness, edited}. */
+export const SINGLES = ["genome", "annotation", "sheet"];
+
+export class Draft {
+  constructor({ lanes = [], fields = {}, ...rest }) {
+    const revive = (saved) => (saved ? new Transfer(saved) : null);
+    this.lanes = lanes.map((lane) => ({ ...lane, first: revive(lane.first), second: revive(lane.second) }));
+    for (const part of SINGLES) this[part] = revive(rest[part]);
+    this.fields = fields;
+  }
+
+  static from(job) {
+    const borrow = (file) => file && { ...file, done: true, borrowed: true };
+    return new Draft({
+      lanes: job.libraries.flatMap(({ sample, strandedness, reads_1, reads_2 }) =>
+        reads_1.map((file, at) => ({ sample, strandedness, first: borrow(file), second: borrow(reads_2[at]), edited: true })),
+      ),
+      genome: !job.genome_id && borrow(job.genome),
+      annotation: borrow(job.annotation),
+      fields: {
+        ...job.options,
+        name: `${job.name.replace(/ \(again\)$/, "").slice(0, 240)} (again)`,
+        genome: job.genome_id ? "stored" : job.genome ? "upload" : "none",
+        genome_id: job.genome_id,
+        keep: false,
+      },
+    });
+  }
+
+  get reads() {
+    return this.lanes.flatMap((lane) => [lane.first, lane.second]).filter(Boolean);
+  }
+
+  get files() {
+    return [...this.reads, ...SINGLES.map((part) => this[part]).filter(Boolean)];
+  }
+
+  /** Gives each new transfer the part that its name suggests. */
+  add(transfers) {
+    const reads = transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name)));
+    const genomes = pairByName(reads).filter(
+      ({ first, second }) => !second && kindOf(first.name) === "fasta" && !namesAMate(first.name),
+    );
+    // One FASTA file beside other reads is the genome. Alone it may be either, and is taken for reads.
+    if (genomes.length === 1 && reads.length + this.reads.length > 1 && !this.genome) this.set("genome", genomes[0].first);
+    for (const transfer of transfers) {
+      if (SINGLES.includes(kindOf(transfer.name))) this.set(kindOf(transfer.name), transfer);
+    }
+    this.addReads(reads.filter((transfer) => transfer !== this.genome));
+  }
+
+  /** A file that came earlier without its mate may find it now. */
+  addReads(transfers) {
+    const open = this.lanes.filter((lane) => !lane.second && !lane.edited);
+    const paired = pairByName([...open.map((lane) => lane.first), ...transfers]);
+    this.lanes = [...this.lanes.filter((lane) => !open.includes(lane)), ...paired];
+  }
+
+  set(part, transfer) {
+    this[part]?.discard();
+    this[part] = transfer;
+    if (part === "genome") this.fields.genome = transfer ? "upload" : this.fields.genome;
+  }
+
+  replace(old, transfer) {
+    for (const holder of [this, ...this.lanes]) {
+      for (const part of Object.keys(holder)) if (holder[part] === old) holder[part] = transfer;
+    }
+    old.discard();
+  }
+
+  /** `mate`, or null, becomes the lane's second file. Any file that this leaves alone gets a lane of its own. */
+  setMate(lane, mate) {
+    const other = this.lanes.find((each) => mate && (each.first === mate || each.second === mate));
+    if (other === lane) return;
+    const freed = lane.second;
+    if (other?.second === mate) Object.assign(other, { second: freed, edited: true });
+    else if (other?.second) Object.assign(other, { first: other.second, second: freed, edited: true });
+    else if (other) this.lanes.splice(this.lanes.indexOf(other), 1);
+    Object.assign(lane, { second: mate, edited: true });
+    if (freed && !this.reads.includes(freed)) {
+      this.lanes.splice(this.lanes.indexOf(lane) + 1, 0, { sample: lane.sample, first: freed, second: null, edited: true });
+    }
+  }
+
+  takeOut(lane) {
+    this.lanes.splice(this.lanes.indexOf(lane), 1);
+  }
+
+  /** The reads as the API takes them. Lanes of one sample and kind are one library. */
+  readsRequest() {
+    if (this.sheet) return { sheet: this.sheet.id, files: this.reads.map((file) => file.id) };
+    const libraries = new Map();
+    for (const { sample, first, second, strandedness = "auto" } of this.lanes) {
+      const key = JSON.stringify([sample, Boolean(second), strandedness]);
+      if (!libraries.has(key)) libraries.set(key, { sample, strandedness, reads_1: [], reads_2: [] });
+      libraries.get(key).reads_1.push(first.id);
+      if (second) libraries.get(key).reads_2.push(second.id);
+    }
+    return { libraries: [...libraries.values()] };
+  }
+}

@@ -1,0 +1,171 @@
+// The page for a new job. Uploads start when files are chosen, and the job when they are done.
+
+import { API, attempt, call, valueOf, valuesOf } from "../api.js";
+import { byId, embedded } from "../dom.js";
+import { Draft } from "./draft.js";
+import { onDrop } from "./dropping.js";
+import { describe, showFiles } from "./lanes.js";
+import { kindOf } from "./pairing.js";
+import { Transfer, settled, transfers } from "./transfer.js";
+
+const { user, earlier } = embedded("start");
+const form = byId("job-form");
+const storageKey = `draft:${user}:${earlier?.id ?? "new"}`;
+const saved = JSON.parse(localStorage.getItem(storageKey));
+const draft = saved ? new Draft(saved) : earlier ? Draft.from(earlier) : new Draft({});
+let finished = false;
+let requestKey = null;
+
+function suggestedName() {
+  const samples = [...new Set(draft.lanes.map((lane) => lane.sample))];
+  const name = draft.sheet?.name ?? (samples.length > 2 ? `${samples[0]} and ${samples.length - 1} more` : samples.join(" and "));
+  return name.slice(0, form.elements.name.maxLength);
+}
+
+function readFields() {
+  draft.fields = valuesOf(form.querySelectorAll("[name]:not([type=radio]), [name]:checked"));
+}
+
+function showFields() {
+  for (const [name, value] of Object.entries(draft.fields)) {
+    const field = form.elements[name];
+    if (field?.type === "checkbox") field.checked = value;
+    else if (field && value !== null) field.value = value;
+  }
+  readFields();
+}
+
+function keep() {
+  byId("resume").hidden = !draft.files.some((file) => file.state === "paused");
+  if (!finished) localStorage.setItem(storageKey, JSON.stringify(draft));
+}
+
+function changed({ redraw = true } = {}) {
+  if (redraw) {
+    showFields();
+    showFiles(draft, changed);
+  }
+  for (const part of form.querySelectorAll("[data-for]")) part.hidden = !part.dataset.for.includes(draft.fields.genome);
+  byId("lanes-summary").textContent = describe(draft);
+  form.elements.name.placeholder = suggestedName();
+  keep();
+}
+
+/** A file that is in the draft already goes on where it stopped; another version of one takes its place. */
+function take(files, part) {
+  const leftOut = part ? [] : files.filter((file) => kindOf(file.name) === "other");
+  const added = new Map();
+  for (const file of files.filter((each) => !leftOut.includes(each))) {
+    const same = draft.files.find((transfer) => transfer.is(file));
+    const older = draft.files.find(({ name, state, borrowed }) => name === file.name && (borrowed || state === "paused"));
+    const transfer = same ?? Transfer.of(file);
+    if (!same && older) draft.replace(older, transfer);
+    if (same || older) transfer.send(file);
+    else added.set(transfer, file);
+  }
+  if (part && added.size) draft.set(part, ...added.keys());
+  else draft.add([...added.keys()]);
+  for (const [transfer, file] of added) {
+    if (draft.files.includes(transfer)) transfer.send(file);
+    else leftOut.push(file);
+  }
+  byId("left-out").hidden = !leftOut.length;
+  byId("left-out").textContent = `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
+  changed();
+}
+
+async function importPaths() {
+  const imported = [];
+  try {
+    for (const path of valueOf(byId("paths"))) {
+      imported.push(new Transfer({ ...(await call("POST", `${API}/imports`, { path })), done: true }));
+    }
+  } finally {
+    byId("paths").value = valueOf(byId("paths")).slice(imported.length).join("\n");
+    draft.add(imported);
+    changed();
+  }
+}
+
+function neededFiles() {
+  const { genome } = draft.fields;
+  return [...draft.reads, draft.sheet, genome === "upload" && draft.genome, genome !== "none" && draft.annotation].filter(Boolean);
+}
+
+function requireReady() {
+  if (!draft.reads.length) throw new Error("Add at least one file of reads.");
+  if (draft.fields.genome === "upload" && !draft.genome) throw new Error("Choose the genome file, or choose “No genome”.");
+  if (draft.fields.genome === "none" && draft.annotation && !draft.genome) {
+    throw new Error(`${draft.annotation.name} is an annotation, which needs its genome. Choose the genome, or remove the annotation.`);
+  }
+  const stuck = neededFiles().find(({ state }) => state === "paused" || state === "failed");
+  if (stuck) throw new Error(`The upload of ${stuck.name} has stopped. Resume it, or remove the file.`);
+}
+
+async function genomeRequest() {
+  const { genome, genome_id, keep } = draft.fields;
+  if (genome === "none") return {};
+  const annotation = draft.annotation?.id;
+  if (genome === "stored") return { genome_id, annotation };
+  if (!keep) return { genome: draft.genome.id, annotation };
+  // Remembered, so that a job which is refused and sent again does not store the genome twice.
+  draft.genome.stored ??= await call("POST", `${API}/genomes`, { genome: draft.genome.id });
+  return { genome_id: draft.genome.stored.id, annotation };
+}
+
+function leave(address) {
+  finished = true;
+  localStorage.removeItem(storageKey);
+  location.assign(address);
+}
+
+async function submit() {
+  requireReady();
+  byId("waiting").hidden = neededFiles().every(({ state }) => state === "done");
+  await settled(neededFiles);
+  byId("waiting").hidden = true;
+  if (finished || !form.reportValidity()) return;
+  requireReady();
+  const request = {
+    name: draft.fields.name.trim() || suggestedName(),
+    options: valuesOf(form.querySelectorAll("[data-option]")),
+    ...draft.readsRequest(),
+    ...(await genomeRequest()),
+  };
+  // The same key after a lost answer gives the job that was made, and not a second one.
+  requestKey ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const job = await call("POST", `${API}/jobs`, request, { "Idempotency-Key": requestKey });
+  await Promise.all(draft.files.filter((file) => !neededFiles().includes(file)).map((file) => file.discard()));
+  leave(`/jobs/${job.id}`);
+}
+
+for (const [id, part] of [["files"], ["genome-file", "genome"], ["annotation-file", "annotation"]]) {
+  byId(id).addEventListener("change", ({ target }) => {
+    take([...target.files], part);
+    target.value = "";
+  });
+}
+onDrop(take);
+transfers.addEventListener("change", keep);
+form.addEventListener("input", ({ target }) => {
+  requestKey = null;
+  // A choice here overrules what an earlier job's sample sheet said.
+  if (target.name === "strandedness") for (const lane of draft.lanes) delete lane.strandedness;
+  readFields();
+  changed({ redraw: false });
+});
+form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(byId("submit"), byId("submit").closest(".card"), submit);
+});
+byId("import")?.addEventListener("click", ({ target }) => attempt(target, target.closest("details"), importPaths));
+byId("clear").addEventListener("click", async () => {
+  if (draft.files.some((file) => !file.borrowed) && !confirm("Clear the form and delete its uploads?")) return;
+  finished = true;
+  await Promise.all(draft.files.map((file) => file.discard()));
+  leave(location.pathname);
+});
+
+changed();
+Promise.all(draft.files.map((file) => file.catchUp())).then(() => draft.files.some((file) => file.state === "paused") && changed());
