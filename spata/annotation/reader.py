@@ -20,8 +20,7 @@ _CURE = "Give the annotation that was made for this genome."
 
 def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
     """Reads GTF or GFF3. What does not fit the genome is left out with a warning, unless nothing fits."""
-    with open_text(source) as text:
-        parsed = parse(text, source.name)
+    parsed, sha256 = _parse(source)
     references = list(dict.fromkeys(transcript.reference for transcript in parsed))
     numbers, warnings = _match_names(references, index, source.name)
     starts: list[int] = index.starts.tolist()
@@ -55,8 +54,6 @@ def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
         warnings.append(
             f"{problem} and were left out. The annotation may be for another version of the genome."
         )
-    with source.path.open("rb") as file:
-        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     return Annotation.of(
         transcripts,
         # Distant copies of a gene may share its id; they stay separate spans.
@@ -65,6 +62,17 @@ def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
         sha256=sha256,
         warnings=warnings,
     )
+
+
+def _parse(source: Source) -> tuple[list[ParsedTranscript], str]:
+    """The transcripts, and the checksum of the file or, as a pipe cannot be read twice, of its text."""
+    with open_text(source) as text:
+        if not source.path.is_file():
+            content = text.read()
+            return parse(content.split("\n"), source.name), hashlib.sha256(content.encode()).hexdigest()
+        parsed = parse(text, source.name)
+    with source.path.open("rb") as file:
+        return parsed, hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _match_names(

@@ -1,5 +1,6 @@
 import gzip
 import hashlib
+import os
 
 import pytest
 
@@ -116,6 +117,16 @@ def test_a_saved_annotation_loads_the_same(read, tmp_path):
     assert everything(loaded) == EXPECTED
     assert loaded.sha256 == hashlib.sha256(text.encode()).hexdigest()
     assert loaded.warnings == annotation.warnings != []
+
+
+def test_a_pipe_is_read_once(index):
+    reading, writing = os.pipe()
+    os.write(writing, GTF.encode())
+    os.close(writing)
+    annotation = read_annotation(Source.at(f"/dev/fd/{reading}"), index)
+    os.close(reading)
+    assert everything(annotation) == EXPECTED
+    assert annotation.sha256 == hashlib.sha256(GTF.encode()).hexdigest()
 
 
 def test_a_chr_prefix_is_bridged_with_a_warning(read):
