@@ -4,13 +4,14 @@ import sys
 
 import typer
 
-from spata.cli import accounts, assemble, demo, genomes, remote, service, submit
+from spata.cli import accounts, assemble, demo, evaluate, genomes, remote, service, submit
 from spata.errors import SpataError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 app.command(rich_help_panel="Assemble here")(assemble.assemble)
 app.command(rich_help_panel="Assemble here")(assemble.index)
+app.command(rich_help_panel="Assemble here")(evaluate.evaluate)
 
 for command in submit.submit, remote.status, remote.fetch, remote.cancel, remote.retry, remote.delete:
     app.command(rich_help_panel="Use a server")(command)

@@ -69,11 +69,11 @@ def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
         "input_fragments": sum(fates.values()),
         "fates": fates,
         "localization": run.localization,
-        "length_histogram": _histogram(lengths, LENGTH_BINS),
-        "expression_histogram": _histogram(
+        "length_histogram": histogram(lengths, LENGTH_BINS),
+        "expression_histogram": histogram(
             (tally.abundance.tpm(quantity.molecules) for quantity in quantities), TPM_BINS
         ),
-        "isoform_histogram": _histogram(tally.isoforms_per_gene, ISOFORM_BINS),
+        "isoform_histogram": histogram(tally.isoforms_per_gene, ISOFORM_BINS),
         "flagged_loci": [{"id": row.id, "flags": row.flags} for row in flagged[:LISTED_FLAGGED_LOCI]],
         "samples": run.samples,
         "libraries": run.libraries,
@@ -94,7 +94,7 @@ def n50(lengths: Iterable[int]) -> int:
     )
 
 
-def _histogram(values: Iterable[float], starts: Sequence[float]) -> list[dict[str, float | None]]:
+def histogram(values: Iterable[float], starts: Sequence[float]) -> list[dict[str, float | None]]:
     counts = Counter(bisect_right(starts, value) - 1 for value in values)
     return [
         {"from": start, "to": end, "count": counts[number]}
