@@ -8,7 +8,7 @@ from spata.errors import InputError
 from spata.reads.alphabet import GENOME_CODES, INVALID, WHITE_SPACE, describe_letter
 from spata.reads.records import MAX_HEADER_BYTES, first_line
 from spata.reads.stream import DamagedFile, Stream
-from spata.reads.text import decode
+from spata.reads.text import control_character_in, decode
 
 MAX_SEQUENCES = 20_000_000
 """The most broken published drafts have some 15 million scaffolds, and names are held in memory."""
@@ -62,6 +62,8 @@ class GenomeFasta:
         numbers: dict[str, int] = {}
         for number, (word, header) in enumerate(zip(words, self.headers, strict=True), 1):
             name = "_".join(header.split()) if word in shared else word
+            if control := control_character_in(name):
+                raise InputError(f"{self._file}, record {number:,} has {control} in its name. Remove it.")
             if numbers.setdefault(name, number) != number:
                 raise InputError(
                     f"{self._file} has a duplicate sequence name: records {numbers[name]:,} and {number:,} "

@@ -9,6 +9,7 @@ from typing import get_args
 from spata.errors import InputError
 from spata.inputs import Library, Source, Strandedness
 from spata.reads.table import Row, candidate_tables
+from spata.reads.text import control_character_in
 
 COLUMNS = "sample", "fastq_1", "fastq_2", "strandedness"
 REQUIRED = COLUMNS[:2]
@@ -82,9 +83,12 @@ def _column(title: str) -> str:
 
 
 def _sample(cells: dict[str, str]) -> str:
-    if not cells["sample"]:
+    name = unicodedata.normalize("NFC", " ".join(cells["sample"].split()))
+    if not name:
         raise InputError("the sample has no name. Write it in each of the sample's rows.")
-    return unicodedata.normalize("NFC", " ".join(cells["sample"].split()))
+    if control := control_character_in(name):
+        raise InputError(f"the sample has {control} in its name. Type the name again.")
+    return name
 
 
 def _strandedness(cells: dict[str, str]) -> Strandedness:
@@ -92,7 +96,7 @@ def _strandedness(cells: dict[str, str]) -> Strandedness:
     if value.lower() in _EMPTY:
         return "auto"
     if value.lower() not in _STRANDEDNESS:
-        raise InputError(f"strandedness is {value!r}. Choose one of {', '.join(_STRANDEDNESS)}.")
+        raise InputError(f"strandedness is {value!r:.300}. Choose one of {', '.join(_STRANDEDNESS)}.")
     return _STRANDEDNESS[value.lower()]
 
 
@@ -116,7 +120,7 @@ def _find(name: str, find: Callable[[str], Source]) -> Source:
         except (OSError, ValueError):  # no file can have such a name
             continue
     if "://" in name:
-        raise InputError(f"{name!r} is a web address. Download the file and name it here.")
+        raise InputError(f"{name!r:.300} is a web address. Download the file and name it here.")
     if refusals:
         raise refusals[0]
-    raise InputError(f"{name!r} does not exist. Check its name and folder.")
+    raise InputError(f"{name!r:.300} does not exist. Check its name and folder.")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -11,14 +12,16 @@ from spata.errors import InputError
 from spata.inputs import Source
 from spata.reads.limits import Limits
 from spata.reads.stream import is_pipe, open_file
-from spata.reads.text import open_text
+from spata.reads.text import decode, open_text
 
 MAX_TABLE_BYTES = 20_000_000
 """Unpacked. A sheet of 10,000 lanes takes a tenth of this."""
 MAX_ROWS, MAX_COLUMNS = 20_000, 100
-"""A workbook may claim a million empty rows of 16,000 cells."""
+"""Far more than a job has lanes. A workbook may claim a million empty rows of 16,000 cells."""
 
 _DELIMITERS = ",;\t|"
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{3}")
+"""Western text seldom has three accented letters in a row. Chinese or Russian in a code page has no other."""
 
 
 class Row(NamedTuple):
@@ -32,8 +35,7 @@ def candidate_tables(source: Source) -> Iterator[list[Row]]:
     if _is_workbook(source):
         yield from _worksheets(source)
         return
-    with open_text(source, Limits(max_decompressed_bytes=MAX_TABLE_BYTES)) as file:
-        text = file.read()
+    text = _text_of(source)
     for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
@@ -43,6 +45,21 @@ def candidate_tables(source: Source) -> Iterator[list[Row]]:
                 f"{source.name}, line {reader.line_num} is not CSV: {error}. Look for an unclosed quote."
             ) from None
         yield rows
+
+
+def _text_of(source: Source) -> str:
+    """Excel saves plain CSV in the computer's code page, and does not say which that is."""
+    with open_text(source, Limits(max_decompressed_bytes=MAX_TABLE_BYTES), "surrogateescape") as file:
+        stored = file.read().encode(errors="surrogateescape")
+    if stored.count(b"\n") > MAX_ROWS:
+        raise InputError(f"{source.name} has over {MAX_ROWS:,} lines. Check that it is the sample sheet.")
+    for number, line in enumerate(stored.split(b"\n"), 1):
+        if _OTHER_SCRIPT.search(line) and decode(line).encode() != line:
+            raise InputError(
+                f"{source.name}, line {number} is in a code page that cannot be told from the file. "
+                'Save it as UTF-8 ("CSV UTF-8" in Excel) or as a workbook.'
+            )
+    return decode(stored)
 
 
 def _tidy(cells: Iterable[object]) -> list[str]:

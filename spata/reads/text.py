@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
@@ -30,17 +31,26 @@ def decode(text: bytes) -> str:
     return text.decode(errors=_WINDOWS_FALLBACK)
 
 
+def control_character_in(name: str) -> str | None:
+    """The first, spelled out. A name with one would break the result files and a terminal that shows it."""
+    found = re.search(r"[\x00-\x1f\x7f-\x9f]", name)
+    return f"the control character {found[0]!r}" if found else None
+
+
 @contextmanager
-def open_text(source: Source, limits: Limits = DEFAULT_LIMITS) -> Iterator[TextIO]:
+def open_text(
+    source: Source, limits: Limits = DEFAULT_LIMITS, errors: str = _WINDOWS_FALLBACK
+) -> Iterator[TextIO]:
     """Opens a text file in any compression, decoded as by `decode` unless it is UTF-16 or UTF-32.
 
     Lines end in "\\n". A file that is missing, damaged or not text raises InputError.
+    `errors` names another way to treat bytes that are not UTF-8.
     """
     with Stream(source, limits) as stream:
         if stream.is_bam or b"\0" in stream.head:
             raise InputError(f"{source.name} is not a text file. Check that it is the file you meant.")
         content = io.BufferedReader(BlockReader(_with_bounded_lines(stream)))
-        with io.TextIOWrapper(content, encoding="utf-8", errors=_WINDOWS_FALLBACK) as text:
+        with io.TextIOWrapper(content, encoding="utf-8", errors=errors) as text:
             yield text
 
 

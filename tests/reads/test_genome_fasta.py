@@ -83,6 +83,7 @@ def test_one_long_line_is_never_held_whole(tmp_path):
         (">chr1 x\nA\n>b\nC\n>chr1 y\nG\n", "records 1 and 3 are both called 'chr1'. Remove one"),
         (">a\nA\n>a\nC\n", "duplicate sequence name"),
         (">a\nA\n>\nC\n", "record 2 has no name"),
+        (">a\nA\n>\x02b\nC\n", "record 2 has the control character"),
         (">a " + "ACGT" * 20_000, "record 1 has an endless name"),
         ("ACGT\n", "is not FASTA: it starts with 'ACGT'"),
         ("@r\nACGT\n+\nIIII\n", "holds reads"),

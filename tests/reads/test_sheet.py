@@ -98,16 +98,19 @@ def test_files_are_found_however_they_are_written(read):
         (HEADER, "lists no samples"),
         ("sample,fastq_1,fastq_1\n", "line 1 has two columns called fastq_1"),
         (CLEAN + ",d,,\n", "line 5: the sample has no name"),
+        (CLEAN + "\x1b[1ms,d,,\n", "line 5: the sample has the control character"),
+        (f"{HEADER}肝脏,c,,\n".encode("gbk"), "line 2 is in a code page .*CSV UTF-8"),
+        (CLEAN + "\n" * 20_000, "has over 20,000 lines"),
         (CLEAN + "s,,d,\n", "line 5: fastq_1 is empty"),
         (CLEAN + "s,d,,yes\n", "line 5: strandedness is 'yes'. Choose one of auto, unstranded"),
         (CLEAN + "s,d,,\n", "line 5: 'd' does not exist"),
-        (CLEAN + f"s,{'d' * 5000},,\n", "line 5: 'd+' does not exist"),
+        (CLEAN + f"s,{'d' * 5000},,\n", "line 5: 'd{299} does not exist"),
         (CLEAN + "s,s3://bucket/d,,\n", "line 5: 's3://bucket/d' is a web address"),
         (CLEAN + "s,./a2,,\n", "line 5: a2 is already listed on line 2"),
         (CLEAN + "s,d,e,f,auto\n", "line 5 has more cells than the header"),
         (CLEAN + '"' + "x" * 200_000, "line 5 is not CSV"),
     ],
-    ids=lambda text: text[-30:],
+    ids=lambda text: ascii(text[-30:]),
 )
 def test_a_fault_is_named_with_its_line(read, content, message):
     with pytest.raises(InputError, match=f"^sheet.csv,? {message}"):
