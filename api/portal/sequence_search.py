@@ -8,6 +8,7 @@ import mmap
 import re
 from collections import Counter
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,10 +78,11 @@ def search(results: Path, query: bytes) -> dict[int, Match]:
     for name in "transcripts.fa", "fragments.fa":
         for transcript, sequence in _candidates(results / name, seeds, seed):
             theirs = np.sort(_stretches(sequence))
-            forward, reverse = (_shared_bases(*ours, theirs) for ours in stretches)
-            matches.append(Match(transcript, max(forward, reverse), reverse > forward))
+            forward, reverse = (_shared(*ours, theirs) for ours in stretches)
+            likeness = max(forward, reverse)
+            matches.append((likeness, Match(transcript, likeness[0], reverse > forward)))
     best: dict[int, Match] = {}
-    for match in sorted(matches, key=lambda match: -match.bases):
+    for _, match in sorted(matches, key=itemgetter(0), reverse=True):
         if match.bases >= needed:
             best.setdefault(match.locus, match)
     return best
@@ -153,10 +155,13 @@ def _among(values: Words, ordered: Words) -> NDArray[np.bool_]:
     return found
 
 
-def _shared_bases(ours: Words, by_place: NDArray[np.intp], theirs: Words) -> int:
-    """`ours` are the query's distinct stretches in order, and `by_place` says which stands where."""
+def _shared(ours: Words, by_place: NDArray[np.intp], theirs: Words) -> tuple[int, int]:
+    """The query's bases in shared stretches, and the count of those, which tells isoforms apart.
+
+    `ours` are the query's distinct stretches in order, and `by_place` says which stands where.
+    """
     shared = np.zeros(len(ours), bool)
     shared[np.searchsorted(ours, theirs[_among(theirs, ours)])] = True
-    if not shared.any():
-        return 0
-    return SHORTEST_QUERY + int(np.minimum(np.diff(np.flatnonzero(shared[by_place])), SHORTEST_QUERY).sum())
+    starts = np.flatnonzero(shared[by_place])
+    steps = np.diff(starts, prepend=-SHORTEST_QUERY)
+    return int(np.minimum(steps, SHORTEST_QUERY).sum()), len(starts)

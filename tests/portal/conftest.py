@@ -4,8 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.harness.processes import PATIENCE_SECONDS
-from tests.portal.visitor import Visitor
+from tests.portal.visitor import PATIENCE_MILLISECONDS, Visitor
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -15,7 +14,7 @@ def browser():
     """Not for the whole run, because Playwright holds this thread's event loop while it lasts."""
     chromium = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     assert chromium, "The portal's tests need Chromium. Install it, or set CHROMIUM to its path."
-    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    expect.set_options(timeout=PATIENCE_MILLISECONDS)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         yield browser

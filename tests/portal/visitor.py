@@ -6,6 +6,7 @@ import httpx
 
 from tests.harness.processes import PATIENCE_SECONDS
 
+PATIENCE_MILLISECONDS = 60_000  # for a small assembly on a busy machine
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 
 
@@ -35,7 +36,7 @@ class Visitor:
         self.context = browser.new_context(
             base_url=url, viewport=DESKTOP, permissions=["clipboard-read", "clipboard-write"]
         )
-        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.context.set_default_timeout(PATIENCE_MILLISECONDS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("console", self._note_policy)

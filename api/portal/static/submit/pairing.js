@@ -34,12 +34,9 @@ export function kindOf(name) {
   return KINDS.find(([, pattern]) => pattern.test(name.replace(COMPRESSION, "")))?.[0] ?? "reads";
 }
 
-function markOf(name) {
-  for (const pattern of MARKS) {
-    const [, before, mark, after] = stem(name).match(pattern) ?? [];
-    if (mark) return { rest: before + after, first: FIRST_MARKS.has(mark.toLowerCase()) };
-  }
-  return null;
+function markOf(name, pattern) {
+  const [, before, mark, after] = stem(name).match(pattern) ?? [];
+  return mark ? { rest: before + after, first: FIRST_MARKS.has(mark.toLowerCase()) } : null;
 }
 
 /** Whether the name says R1 or R2 outright, so that a missing mate is worth a word. */
@@ -51,23 +48,27 @@ function sampleOf(rest) {
 
 /** Lanes, as {sample, first, second}, from objects that have a `name`. `second` is null without a mate. */
 export function pairByName(files) {
-  const waiting = [...files].sort((a, b) => byName(a.name, b.name));
+  const alone = new Set(files);
   const lanes = [];
-  while (waiting.length) {
-    const file = waiting.shift();
-    const mark = markOf(file.name);
-    const at = waiting.findIndex((other) => {
-      const theirs = mark && markOf(other.name);
-      return theirs && theirs.rest === mark.rest && theirs.first !== mark.first;
-    });
-    if (at < 0) {
-      const rest = namesAMate(file.name) ? mark.rest : stem(file.name);
-      lanes.push({ sample: sampleOf(rest), first: file, second: null });
-    } else {
-      const [mate] = waiting.splice(at, 1);
+  for (const pattern of MARKS) {
+    const waiting = new Map();
+    for (const file of [...alone]) {
+      const mark = markOf(file.name, pattern);
+      if (!mark) continue;
+      const [ours, theirs] = [mark.first, !mark.first].map((first) => `${first} ${mark.rest}`);
+      const mate = waiting.get(theirs)?.shift();
+      if (!mate) {
+        waiting.set(ours, [...(waiting.get(ours) ?? []), file]);
+        continue;
+      }
       const [first, second] = mark.first ? [file, mate] : [mate, file];
       lanes.push({ sample: sampleOf(mark.rest), first, second });
+      alone.delete(first);
+      alone.delete(second);
     }
   }
-  return lanes;
+  for (const file of alone) {
+    lanes.push({ sample: sampleOf(markOf(file.name, MARKS[0])?.rest ?? stem(file.name)), first: file, second: null });
+  }
+  return lanes.sort((a, b) => byName(a.first.name, b.first.name));
 }

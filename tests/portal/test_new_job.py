@@ -1,0 +1,133 @@
+"""The form for a new job. Its files need not assemble: the tests look at the job that it submits."""
+
+import random
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+JOB_PAGE = re.compile(r"/jobs/(\w+)$")
+DROP = """(names) => {
+  const dataTransfer = new DataTransfer();
+  for (const name of names) dataTransfer.items.add(new File([name], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+}"""
+
+
+@pytest.fixture
+def form(page):
+    page.goto("/new")
+    return page
+
+
+def submitted(page, user):
+    page.get_by_role("button", name="Start the assembly").click()
+    page.wait_for_url(JOB_PAGE)
+    return user.job(JOB_PAGE.search(page.url)[1])
+
+
+def libraries(job):
+    return [
+        (library["sample"], *([file["name"] for file in library[mate]] for mate in ("reads_1", "reads_2")))
+        for library in job["libraries"]
+    ]
+
+
+def test_a_dropped_folder_of_files_needs_no_further_choice(form, user):
+    lanes = [f"a_S1_L00{lane}_R{mate}_001.fq" for mate in (1, 2) for lane in (1, 2)]
+    form.evaluate(DROP, [*lanes, "b.fq", "draft.fa", "genes.gtf", "MD5.txt"])
+    expect(form.get_by_text("5 files in 2 samples")).to_be_visible()
+    expect(form.get_by_text("no use for them: MD5.txt")).to_be_visible()
+    job = submitted(form, user)
+    assert libraries(job) == [("a", lanes[:2], lanes[2:]), ("b", ["b.fq"], [])]
+    assert (job["name"], job["annotation"]["name"]) == ("a and b", "genes.gtf")
+    assert user.ok("GET", f"/genomes/{job['genome_id']}")["name"] == "draft.fa"
+
+
+def test_pairing_and_settings_can_be_corrected(form, visitor, user):
+    form.evaluate(DROP, ["north.fq", "south.fq", "rep_1.fq", "rep_2.fq", "stray.fq"])
+    form.get_by_label("Read 2 for rep_1.fq").select_option(label="None")
+    form.get_by_label("Read 2 for north.fq").select_option(label="south.fq")
+    visitor.button("Swap north.fq").click()
+    expect(form.get_by_text("✓ On the server")).to_have_count(5)
+    visitor.button("Remove stray.fq").click()
+    form.get_by_label("Sample", exact=True).last.fill("second")
+    form.get_by_text("More settings").click()
+    form.get_by_label("Shortest overlap").fill("25")
+    form.get_by_label("Strandedness").select_option("reverse")
+    job = submitted(form, user)
+    assert libraries(job) == [
+        ("north", ["south.fq"], ["north.fq"]),
+        ("rep", ["rep_1.fq"], []),
+        ("second", ["rep_2.fq"], []),
+    ]
+    assert (job["options"]["k"], job["options"]["strandedness"], job["genome"]) == (25, "reverse", None)
+    assert user.ok("GET", "/uploads")["total"] == 4
+
+
+def test_a_sample_sheet_decides_the_pairing(form, user, tmp_path):
+    (tmp_path / "sheet.csv").write_text("sample,fastq_1,fastq_2,strandedness\nroot,x.fq,y.fq,reverse\n")
+    form.evaluate(DROP, ["x.fq", "y.fq"])
+    form.set_input_files("#files", tmp_path / "sheet.csv")
+    assert libraries(submitted(form, user)) == [("root", ["x.fq"], ["y.fq"])]
+
+
+def test_an_interrupted_upload_resumes_after_a_reload(form, user, sqlite_service, tmp_path):
+    content, part = random.Random(1).randbytes(300_000), 100_000
+    (tmp_path / "big.fq").write_bytes(content)
+
+    def break_off(route):
+        """The server gets the first bytes, and the browser loses the connection."""
+        if route.request.method == "PATCH" and route.request.headers["upload-offset"] == "0":
+            user.append(route.request.url.rpartition("/")[2], 0, content[:part])
+        route.abort()
+
+    form.route("**/uploads/*", break_off)
+    form.set_input_files("#files", tmp_path / "big.fq")
+    expect(form.get_by_text("The connection broke")).to_be_visible()
+    form.get_by_label("Job name").fill("Overnight")
+    form.goto("/")
+    form.unroute_all()
+    form.goto("/new")
+    expect(form.get_by_text("Stopped at 100 kB of 300 kB")).to_be_visible()
+    form.get_by_role("button", name="Start the assembly").click()
+    expect(form.get_by_role("alert")).to_contain_text("The upload of big.fq has stopped")
+
+    with form.expect_request(lambda request: request.method == "PATCH") as resumed:
+        form.set_input_files("#files", tmp_path / "big.fq")
+    assert resumed.value.headers["upload-offset"] == str(part)
+    assert submitted(form, user)["name"] == "Overnight"
+    (upload,) = user.ok("GET", "/uploads")["items"]
+    stored = (sqlite_service.data / "uploads" / upload["id"]).read_bytes()
+    assert stored == content
+
+
+def test_a_job_started_during_a_broken_connection_waits_for_its_files(form, user):
+    form.route("**/uploads/*", lambda route: route.abort())
+    form.evaluate(DROP, ["a.fq"])
+    form.get_by_role("button", name="Start the assembly").click()
+    expect(form.get_by_text("The job will start when the uploads are done")).to_be_visible()
+    form.unroute_all()
+    form.wait_for_url(JOB_PAGE)
+    assert user.ok("GET", "/jobs")["total"] == 1
+
+
+def test_a_file_over_the_quota_says_what_to_do(visit, sqlite_service):
+    page = visit(sqlite_service, sqlite_service.new_user(storage_quota_bytes=2)).page
+    page.goto("/new")
+    page.evaluate(DROP, ["a.fq"])
+    expect(page.get_by_text("ask an administrator for more room")).to_be_visible()
+
+
+def test_files_on_the_server_are_used_where_they_lie(visit, sqlite_service, tmp_path):
+    files = [tmp_path / "a_1.fq", tmp_path / "a_2.fq"]
+    for file in files:
+        file.write_text(file.name)
+    user = sqlite_service.new_user(import_folders=[str(tmp_path)])
+    page = visit(sqlite_service, user).page
+    page.goto("/new")
+    page.get_by_text("Use files that are on the server").click()
+    page.get_by_label("Full paths").fill("\n".join(map(str, files)))
+    page.get_by_role("button", name="Add these files").click()
+    expect(page.get_by_text("2 files in 1 sample")).to_be_visible()
+    assert libraries(submitted(page, user)) == [("a", ["a_1.fq"], ["a_2.fq"])]
