@@ -76,7 +76,7 @@ def library(name="reads.fq"):
             "found": "reverse",
             "used": "reverse",
             "sense_share": 0.02,
-            "evidence": 500,
+            "evidence": "splice",
         },
     }
 

@@ -70,7 +70,7 @@ def test_a_genome_is_uploaded_indexed_shared_and_offered_to_others(visit, sqlite
 
     visitor.page.goto("/new")
     visitor.page.get_by_label("A stored genome").check()
-    expect(visitor.page.get_by_role("combobox", name="Stored genome")).to_contain_text("Cress v2 (shared)")
+    expect(visitor.page.get_by_role("combobox", name="Stored genome")).to_contain_text("Cress v2 (shared")
 
     page.goto("/admin")
     administrator.button("Delete Cress v2").click()

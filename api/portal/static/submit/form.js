@@ -47,6 +47,7 @@ function changed({ redraw = true } = {}) {
   }
   for (const part of form.querySelectorAll("[data-for]")) part.hidden = !part.dataset.for.includes(draft.fields.genome);
   byId("lanes-summary").textContent = describe(draft);
+  form.elements.genome_name.placeholder = draft.genome?.name ?? "";
   form.elements.name.placeholder = suggestedName();
   keep();
 }
@@ -103,13 +104,13 @@ function requireReady() {
 }
 
 async function genomeRequest() {
-  const { genome, genome_id, keep } = draft.fields;
+  const { genome, genome_id, genome_name, keep: store } = draft.fields;
   if (genome === "none") return {};
   const annotation = draft.annotation?.id;
   if (genome === "stored") return { genome_id, annotation };
-  if (!keep) return { genome: draft.genome.id, annotation };
+  if (!store) return { genome: draft.genome.id, annotation };
   // Remembered, so that a job which is refused and sent again does not store the genome twice.
-  draft.genome.stored ??= await call("POST", `${API}/genomes`, { genome: draft.genome.id });
+  draft.genome.stored ??= await call("POST", `${API}/genomes`, { genome: draft.genome.id, name: genome_name.trim() || null });
   return { genome_id: draft.genome.stored.id, annotation };
 }
 
@@ -153,6 +154,11 @@ form.addEventListener("input", ({ target }) => {
   if (target.name === "strandedness") for (const lane of draft.lanes) delete lane.strandedness;
   readFields();
   changed({ redraw: false });
+});
+// Enter after correcting a sample's name must not start hours of work.
+form.addEventListener("keydown", (event) => {
+  const typing = event.target.matches("input:not([type=file], [name=name])");
+  if (event.key === "Enter" && typing) event.preventDefault();
 });
 form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
 form.addEventListener("submit", (event) => {
