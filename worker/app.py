@@ -5,7 +5,6 @@ import logging
 import mmap
 import os
 import signal
-import socket
 import threading
 import time
 import warnings
@@ -17,7 +16,7 @@ from redis import RedisError
 
 from spata.localize import bowtie2
 from spata.server.processes import end_with_parent
-from spata.store.broker import WORK, Broker, Presence
+from spata.store.broker import WORK, Broker, Presence, worker_name
 from spata.store.core import Store
 from spata.store.logs import configure_logging
 from spata.store.schema import require_current
@@ -41,7 +40,7 @@ def run(slots: int) -> None:
     store.engine.dispose()  # a connection must not cross a fork
     preload()
 
-    presence = Presence(f"{socket.gethostname()}-{os.getpid()}", slots, VERSION)
+    presence = Presence(worker_name(os.getpid()), slots, VERSION)
     stopping = mmap.mmap(-1, 1)  # shared with the pool's processes
     threads = settings.task_threads or min(slots, MOST_THREADS)
     worker = Worker(store, presence.name, threads, stopping=lambda: bool(stopping[0]))
@@ -57,7 +56,11 @@ def run(slots: int) -> None:
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
     )
-    celery.task(name=WORK)(lambda: worker.drain())
+
+    @celery.task(name=WORK)
+    def work() -> None:
+        worker.drain()
+
     signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery's own set-up away
     signals.worker_process_init.connect(lambda **_: end_with_parent(signal.SIGKILL), weak=False)
     signals.worker_ready.connect(lambda **_: announcer.start(), weak=False)

@@ -19,7 +19,14 @@ from spata.store.loci import write_table
 from spata.store.recipes import Input
 from spata.store.stages import Outcome
 
-SCIENCE = "spata.reads", "spata.localize", "spata.assemble", "spata.report"
+SCIENCE = (
+    "spata.reads",
+    "spata.localize",
+    "spata.assemble",
+    "spata.annotation",
+    "spata.events",
+    "spata.report",
+)
 
 
 def preload() -> None:

@@ -13,12 +13,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
+from redis import RedisError
 
 from spata.errors import SpataError
 from spata.localize import bowtie2
 from spata.server.embedded import broker_command
 from spata.server.processes import end_with_parent, python_module
 from spata.store import health
+from spata.store.broker import worker_name
 from spata.store.core import Store
 from spata.store.models import User
 from spata.store.schema import migrate
@@ -148,12 +150,12 @@ def _url(listener: socket.socket) -> str:
 def _await_ready(service: Service) -> None:
     deadline = time.monotonic() + START_SECONDS
     with httpx.Client(base_url=service.url, timeout=RESTART_SECONDS, trust_env=False) as client:
-        while not _answers(client):
+        while not (_answers(client) and _has_workers(service)):
             for child in service.children:
                 if child.process.poll() is not None:
                     raise SpataError(f"The {child.name} could not start. Its own message is above.")
             if time.monotonic() > deadline:
-                raise SpataError(f"The API did not start within {START_SECONDS} seconds.")
+                raise SpataError(f"The service did not start within {START_SECONDS} seconds.")
             time.sleep(POLL_SECONDS)
     for finding in health.examine(service.store, health.READINESS):
         if not finding.ok:
@@ -165,3 +167,11 @@ def _answers(client: httpx.Client) -> bool:
         return client.get("/healthz").is_success
     except httpx.TransportError:
         return False
+
+
+def _has_workers(service: Service) -> bool:
+    ours = {worker_name(child.process.pid) for child in service.children if child.name == "worker"}
+    try:
+        return ours <= {worker.name for worker in service.store.broker.workers()}
+    except RedisError:
+        return True  # they will connect when the broker is back, and readiness reports it meanwhile

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import socket
 from dataclasses import asdict, dataclass
 from typing import cast
 
@@ -27,6 +28,10 @@ class Presence:
     name: str
     slots: int
     version: str
+
+
+def worker_name(pid: int) -> str:
+    return f"{socket.gethostname()}-{pid}"
 
 
 class Broker:

@@ -7,7 +7,7 @@ from pythonjsonlogger.json import JsonFormatter
 
 from spata.store.settings import Settings
 
-CHATTY = "alembic", "celery", "kombu", "uvicorn.error"
+CHATTY = "alembic", "celery", "httpx", "kombu", "uvicorn.error"
 
 
 def configure_logging(settings: Settings, process: str) -> None:
