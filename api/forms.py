@@ -47,6 +47,7 @@ async def received(request: Request, store: Store, user: User, model: type[Model
                 value = model.model_validate_json(await request.body())
             elif media_type == MULTIPART.encode():
                 form = _Form(store, files, form_fields(model), parameters, announced_length(request))
+                await run_in_threadpool(files.expect, announced_length(request) or 0)
                 await stream_body(request, store, form.write)
                 value = model.model_validate(form.result(), strict=False)
             else:

@@ -15,6 +15,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from spata.errors import SpataError
+from spata.store.recipes import FILE_PATTERN
 from spata.store.refusals import DiskFull, Invalid, Refusal, TooManyFailures
 from spata.store.text import storable
 
@@ -84,4 +85,6 @@ async def _answer(request: Request, error: Exception) -> Response:
 
 def _describe(fault: Mapping[str, Any]) -> str:
     place = ".".join(str(part) for part in fault["loc"] if part not in ("body", "query", "path", "header"))
+    if fault.get("ctx", {}).get("pattern") == FILE_PATTERN:
+        return f"{place} is not a file, an upload's id or an absolute path. With curl, put @ before a file."
     return f"{place or 'The request'}: {fault['msg']}."

@@ -24,8 +24,10 @@ DEFAULT_PORT = 8000
 
 def serve(
     data_dir: DataDir = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = DEFAULT_PORT,
+    host: Annotated[str, typer.Option(envvar="SPATA_HOST", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(envvar="SPATA_PORT", min=0, max=65535, help="0 takes any that is free.")
+    ] = DEFAULT_PORT,
     workers: Annotated[
         int | None,
         typer.Option(min=0, help=f"{WORKERS_HELP} 0 runs the API alone.", show_default="one a core"),

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from spata.cli import options as given
 from spata.cli.remote import LOCAL_URL, AsJson, Token, Url, Wait, connect, print_json, require_success
-from spata.inputs import Library, Method, Options, Source, Strandedness
+from spata.inputs import Library, Options
 
 if TYPE_CHECKING:
     from spata.client.connection import Connection, Json
@@ -21,22 +22,21 @@ OnServer = Annotated[
 
 
 def submit(
-    reads_1: Annotated[
-        list[Path] | None, typer.Option("-1", help="Reads or first mates. Repeat for lanes.")
-    ] = None,
-    reads_2: Annotated[list[Path] | None, typer.Option("-2", help="Second mates, in the same order.")] = None,
-    sheet: Annotated[Path | None, typer.Option(help="An nf-core sample sheet.")] = None,
-    genome: Annotated[Path | None, typer.Option(help="A finished or draft genome, as FASTA.")] = None,
+    reads_1: given.Reads1 = None,
+    reads_2: given.Reads2 = None,
+    single: given.Single = None,
+    sample_sheet: given.SampleSheet = None,
+    genome: given.Genome = None,
     genome_id: Annotated[str | None, typer.Option(help="A genome that the server keeps.")] = None,
-    annotation: Annotated[Path | None, typer.Option(help="GTF or GFF3.")] = None,
+    annotation: given.Annotation = None,
     name: Annotated[str | None, typer.Option(help="The job's.", show_default="its first file's")] = None,
-    strandedness: Strandedness = Options.strandedness,
-    method: Method = Options.method,
-    k: int = Options.k,
-    e1: float = Options.e1,
-    e2: int = Options.e2,
-    d: int = Options.d,
-    align_every_read: bool = Options.align_every_read,
+    strandedness: given.Strand = Options.strandedness,
+    method: given.Choice = Options.method,
+    k: given.K = Options.k,
+    e1: given.E1 = Options.e1,
+    e2: given.E2 = Options.e2,
+    d: given.D = Options.d,
+    align_every_read: given.AlignEveryRead = Options.align_every_read,
     on_server: OnServer = False,
     wait: Wait = False,
     out: Annotated[
@@ -53,17 +53,14 @@ def submit(
     """Upload files, start a job on a server, and print its id. Repeat the command to resume the uploads."""
     from spata.client.terminal import download_all, wait_for
 
-    if not (reads_1 or sheet):
-        raise typer.BadParameter("give reads with -1 or --sheet")
-    if reads_2 and len(reads_2) != len(reads_1 or ()):
-        raise typer.BadParameter("give one -2 for each -1")
     if genome and genome_id:
         raise typer.BadParameter("give --genome or --genome-id, not both")
     options = Options(strandedness, method, k, e1, e2, d, align_every_read)
-    libraries = [Library(_sources(reads_1), _sources(reads_2))] if reads_1 else []
-    if sheet and not on_server:
-        libraries += _read_sheet(sheet)
-    singles = {"genome": genome, "annotation": annotation, "sheet": sheet if on_server else None}
+    singles = {"genome": genome, "annotation": annotation}
+    if on_server and sample_sheet and not (reads_1 or single):
+        libraries, singles["sheet"] = [], sample_sheet
+    else:
+        libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
 
     with connect(url, token) as server:
         if genome_id:
@@ -118,13 +115,3 @@ def start_job(server: "Connection", request: "Json", key: str | None = None) -> 
     headers = {"Idempotency-Key": (key or secrets.token_hex()).encode()}
     job: Json = server.call("POST", "/jobs", json=request, headers=headers)
     return job
-
-
-def _sources(paths: list[Path] | None) -> tuple[Source, ...]:
-    return tuple(map(Source.at, paths or ()))
-
-
-def _read_sheet(sheet: Path) -> list[Library]:
-    from spata.reads.sheet import read_sheet
-
-    return read_sheet(Source.at(sheet), lambda name: Source.at(sheet.parent / name))

@@ -113,6 +113,12 @@ class Delivery:
         self._files: list[BinaryIO] = []
         self._ids: list[str] = []
 
+    def expect(self, size: int) -> None:
+        """Refuse, before a byte is sent, what is not going to fit."""
+        with self._store.write() as db:
+            require_quota(db, self._user, size)
+        self._store.require_room(size)
+
     def begin(self, name: str, at_most: int | None) -> None:
         reserved = min(at_most or 0, self._store.settings.max_upload_bytes)
         self._upload = create_upload(self._store, self._user, name, reserved, life=ORPHAN_LIFE)

@@ -10,6 +10,7 @@ from spata.store.models import Upload
 from spata.store.text import CONTROL, LONGEST_PATH, Name
 
 MOST_FILES = 2000  # in one job: four lanes of 250 paired samples
+FILE_PATTERN = rf"^([0-9a-f]+|/[^{CONTROL}]*)$"
 
 
 class Request(BaseModel):
@@ -36,7 +37,7 @@ else:
 File = Annotated[
     str,
     Field(
-        pattern=rf"^([0-9a-f]+|/[^{CONTROL}]*)$",
+        pattern=FILE_PATTERN,
         max_length=LONGEST_PATH,
         description="The id of a finished upload, or an absolute path in one of your import folders.",
     ),

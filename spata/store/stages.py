@@ -68,7 +68,9 @@ def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
             genome = genome_of(db, job)
             assert genome
             genome.sha256 = outcome.sha256 or genome.sha256
-            genome.index_bytes = outcome.size or genome.index_bytes
+            if outcome.size:
+                genome.index_bytes = outcome.size
+                note(db, job, "Built the index")
             start(db, job)
         case "localize":
             _queue_batches(db, job, outcome.batches)
@@ -108,7 +110,7 @@ def resume(db: Transaction, job: Job) -> None:
     if job.state not in ("failed", "canceled"):
         raise Conflict(f"Its state is {job.state}. Only what failed or was canceled can be retried.")
     job.state, job.error, job.finished_at = "queued", None, None
-    if job.stage in ("assemble", "merge") and _has_tasks(db, job, "ready"):
+    if _work_is_intact(db, job):
         note(db, job, "Retried from the finished stages")
         db.wakes_workers = True
     else:
@@ -137,6 +139,15 @@ def erase(db: Transaction, job: Job) -> None:
 
 def _has_tasks(db: Session, job: Job, *states: str) -> bool:
     return bool(db.scalar(select(Task.id).where(Task.job_id == job.id, Task.state.in_(states)).limit(1)))
+
+
+def _work_is_intact(db: Transaction, job: Job) -> bool:
+    """The finished stages may have expired, or be missing from a backup."""
+    folder, genome = db.store.folder, genome_of(db, job)
+    if not (folder.bins(job).exists() and (genome is None or folder.index(genome).exists())):
+        return False
+    done = db.scalars(select(Task.batch).filter_by(job_id=job.id, kind="assemble", state="done"))
+    return {folder.batch(job, number) for number in done} <= set(folder.run(job).iterdir())
 
 
 def _enter(db: Transaction, job: Job, stage: JobStage) -> None:

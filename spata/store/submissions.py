@@ -176,9 +176,11 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
         matches = [file for file in given if files.upload(file).name == file_name(entry)]
         if len(matches) > 1 or (matches and entries.setdefault(matches[0], entry) != entry):
             raise InputError(f"several files are called {file_name(entry)}. Rename them, in the sheet too.")
-        if not matches and not (entry.startswith("/") and entry.isprintable() and files.user.import_folders):
+        reference = (
+            matches[0] if matches else str(Path(files.upload(sheet).imported_path or "").parent / entry)
+        )
+        if not (matches or (files.user.import_folders and reference.startswith("/") and entry.isprintable())):
             raise InputError(f"{entry!r} was not sent with the job. Add it to `files`, or correct its name.")
-        reference = matches[0] if matches else entry
         source = files.store.folder.source(files.upload(reference))
         references[source] = reference
         return source
