@@ -54,3 +54,10 @@ def sample(tmp_path_factory):
     from spata.sample import write_sample
 
     return write_sample(tmp_path_factory.mktemp("sample"))
+
+
+@pytest.fixture(scope="session")
+def undisturbed(sqlite_service, sample):
+    """The results of a job on the sample that nothing disturbed."""
+    user = sqlite_service.new_user()
+    return user.results(user.submit(sample))

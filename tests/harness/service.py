@@ -5,14 +5,19 @@ import itertools
 import json
 import os
 import re
+from collections import Counter
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import psutil
 
 from tests.harness.processes import PATIENCE_SECONDS, SPATA, Group, clean_environment, wait_until
 
 FAULTS = Path(__file__).with_name("faults")
 ENDED = "complete", "failed", "canceled"
+REPEATABLE = "transcripts.fa", "fragments.fa", "graphs.json", "transcripts.gtf", "abundance.tsv"
+SHORT_LEASES = {"lease_seconds": 3, "sweep_seconds": 0.2}
 
 
 class User(httpx.Client):
@@ -79,6 +84,11 @@ class User(httpx.Client):
 
     def file(self, job_id, name="transcripts.fa"):
         return self.get(f"/jobs/{job_id}/files/{name}").raise_for_status().content
+
+    def results(self, job_id):
+        """Waits for the job, and returns those of its files that hold no timings."""
+        self.wait(job_id)
+        return {name: self.file(job_id, name) for name in REPEATABLE}
 
     def log(self, job_id):
         return [line["message"] for line in self.ok("GET", f"/jobs/{job_id}/log?limit=1000")["items"]]
@@ -149,11 +159,35 @@ class Service:
         self._users.append(User(self.url, name, token))
         return self._users[-1]
 
+    @contextmanager
+    def holding(self, kind):
+        """Tasks of this kind cannot finish. Yields a function that waits for one, and returns its process."""
+
+        def held():
+            marker = wait_until(lambda: next(self.faults.glob(f"held-{kind}-*"), None), f"a held {kind} task")
+            marker.unlink()
+            return psutil.Process(int(marker.name.rpartition("-")[2]))
+
+        for marker in self.faults.glob(f"held-{kind}-*"):
+            marker.unlink()
+        (self.faults / f"hold-{kind}").touch()
+        try:
+            yield held
+        finally:
+            (self.faults / f"hold-{kind}").unlink()
+
     def records(self, **wanted):
         """The lines of the structured log that have these values."""
         lines = self.log.read_text().split("\n")[:-1]
         records = (json.loads(line) for line in lines if line.startswith("{"))
         return [record for record in records if wanted.items() <= record.items()]
+
+    def started(self, job_id):
+        """How many times each kind of task has started, a batch counting by its number."""
+        records = self.records(job_id=job_id, message="Task started")
+        return Counter(
+            record["batch"] if record["task"] == "assemble" else record["task"] for record in records
+        )
 
     def stored(self):
         """What users' work has left in the data folder."""

@@ -1,7 +1,7 @@
 """Lets a test stop real workers at a known point, through files in the folder $FAULTS.
 
 While `hold-KIND` exists, a task of that kind waits with its work done but not published, and says so by
-writing `held-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
+writing `held-KIND-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
 """
 
 import os
@@ -18,7 +18,6 @@ def _install(faults):
 
     def starting_bin(report, number):
         report(number)
-        (faults / "last-bin").write_text(str(number))
         if (faults / "crash-bin").exists() and (faults / "crash-bin").read_text() == str(number):
             os.kill(os.getpid(), signal.SIGSEGV)
 
@@ -28,7 +27,7 @@ def _install(faults):
         outcome = run(step, monitor)
         hold = faults / f"hold-{step.lease.task.kind}"
         if hold.exists():
-            (faults / f"held-{os.getpid()}").touch()
+            (faults / f"held-{step.lease.task.kind}-{os.getpid()}").touch()
         while hold.exists():
             time.sleep(0.02)
         return outcome
