@@ -44,6 +44,13 @@ class Arm(NamedTuple):
         last = min(self.points[-1] + JUNCTION_SLACK, self.isoform.boundaries[-1])
         return any(run.first <= first and last <= run.last for run in self.isoform.runs)
 
+    @property
+    def is_joined(self) -> bool:
+        """Whether it meets the shared vertices at a join, which is then the event to report."""
+        return any(
+            abs(point - join) <= JUNCTION_SLACK for point in self.points for join in self.isoform.joins
+        )
+
 
 def branch_events(isoforms: Sequence[Isoform]) -> Iterator[Event]:
     forms: dict[tuple[Kind, tuple[int, ...], tuple[int, ...]], tuple[dict[Arm, None], dict[Arm, None]]] = {}
@@ -54,6 +61,8 @@ def branch_events(isoforms: Sequence[Isoform]) -> Iterator[Event]:
         for arms in _arms(one, other):
             shorter, longer = sorted(arms, key=lambda arm: (arm.length, arm.vertices))
             kind = _kind(longer, shorter)
+            if kind in ("alternative_start", "alternative_end") and (longer.is_joined or shorter.is_joined):
+                continue
             if kind and not (longer.is_explained and shorter.is_explained):
                 including, excluding = forms.setdefault((kind, *_identity(kind, longer, shorter)), ({}, {}))
                 including[longer] = excluding[shorter] = None

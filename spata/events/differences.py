@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spata.events.model import Event, Isoform, Kind, Place, Run, Witness
-from spata.events.sites import Genome
+from spata.events.repeats import FLANK, flanks_match, links_copies
+from spata.events.sites import Genome, ascending
 from spata.model import Block
-from spata.placement import SHORTEST_INTRON, Span, genome_gap
+from spata.placement import SHORTEST_INTRON, genome_gap
 
 LONGEST_DELETION = 10_000
 """A longer jump without splice signals joins two loci rather than losing part of one."""
@@ -31,7 +32,7 @@ class Sighting(NamedTuple):
 
 
 def read_blocks(isoform: Isoform, genome: Genome) -> list[Sighting]:
-    """Fills in the isoform's runs, and returns where it differs from the genome."""
+    """Fills in the isoform's runs and joins, and returns where it differs from the genome."""
     blocks = isoform.transcript.blocks
     if not blocks:
         return []
@@ -41,7 +42,7 @@ def read_blocks(isoform: Isoform, genome: Genome) -> list[Sighting]:
         unplaced = block.offset - run.last
         gap = genome_gap(before, block)
         site = run.exons[-1][1]
-        start, end = _ascending(block)
+        start, end = ascending(block)
         spliced = gap is not None and gap - unplaced >= SHORTEST_INTRON
         if spliced and not unplaced and genome.is_intron(run.reference, run.strand, site, start):
             run.exons.append((start, end))
@@ -49,7 +50,7 @@ def read_blocks(isoform: Isoform, genome: Genome) -> list[Sighting]:
             run.last = block.offset + block.length
             continue
         difference = _explain(isoform, run, block, gap, genome)
-        if difference:
+        if difference and _is_credible(difference, isoform, before, block, genome):
             sightings.append(Sighting(difference, (run.last, block.offset)))
         if (
             gap is None
@@ -60,7 +61,10 @@ def read_blocks(isoform: Isoform, genome: Genome) -> list[Sighting]:
         else:
             run.exons[-1] = (run.exons[-1][0], end)
             run.last = block.offset + block.length
-    return [sighting for sighting in sightings if _is_anchored(sighting, isoform.runs)]
+    if sightings:
+        sightings = [sighting for sighting in sightings if _is_anchored(sighting, isoform.runs)]
+        isoform.joins = [points[0] for difference, points in sightings if difference.kind == "join"]
+    return sightings
 
 
 def difference_events(sightings: dict[Isoform, list[Sighting]]) -> Iterator[Event]:
@@ -85,29 +89,41 @@ def _explain(isoform: Isoform, run: Run, block: Block, gap: int | None, genome: 
     """The difference between the end of `run` and `block`, where there is no plain intron."""
     unplaced = block.offset - run.last
     site = run.exons[-1][1]
-    start = _ascending(block)[0]
+    start = ascending(block)[0]
     last_base = run.place(site - 1, site)
     if gap is None or (gap > LONGEST_DELETION and not unplaced):
         first_base = block.start if block.strand > 0 else block.start + block.length - 1
         far_side = Place(block.reference, block.strand, first_base, first_base + 1)
         return Difference("join", unplaced, last_base, far_side)
-    between = genome.read(run.reference, run.strand, site, start) if unplaced and gap > 0 else b""
+    between = genome.read(run.reference, run.strand, site, start) if unplaced and gap > 0 else ""
     if gap - unplaced >= SHORTEST_INTRON and unplaced:
-        extra = isoform.locus.spell(isoform.transcript)[run.last : block.offset].upper().encode()
+        extra = isoform.sequence[run.last : block.offset]
         if extra in between:
             return None  # an exon too short to have been placed
-        if b"N" in between:
+        if "N" in between:
             return Difference("genome_gap", unplaced, run.place(site, start), None)
         if not genome.is_intron(run.reference, run.strand, site, start):
             return None  # exon bases that differ too much from the genome to have been placed
         return Difference("insertion", unplaced, last_base, None)
-    if b"N" in between:
+    if "N" in between:
         return Difference("genome_gap", unplaced, run.place(site, start), None)
     if unplaced > gap:
         return Difference("insertion", unplaced - gap, last_base, None)
     if unplaced < gap:
         return Difference("deletion", gap - unplaced, run.place(site, site + gap - unplaced), None)
     return None
+
+
+def _is_credible(
+    difference: Difference, isoform: Isoform, before: Block, after: Block, genome: Genome
+) -> bool:
+    if difference.kind == "genome_gap":
+        return True
+    # Reads span a short deletion whole, so that one is believed even in a tandem repeat.
+    is_leap = difference.kind == "join" or (difference.kind == "deletion" and difference.length >= FLANK)
+    return flanks_match(isoform.sequence, before, after, genome) and not (
+        is_leap and links_copies(before, after, genome)
+    )
 
 
 def _is_anchored(sighting: Sighting, runs: list[Run]) -> bool:
@@ -131,11 +147,6 @@ def _offset_past(isoform: Isoform, place: Place) -> int | None:
 
 
 def _new_run(isoform: Isoform, block: Block) -> Run:
-    run = Run(block.reference, block.strand, block.offset, block.offset + block.length, [_ascending(block)])
+    run = Run(block.reference, block.strand, block.offset, block.offset + block.length, [ascending(block)])
     isoform.runs.append(run)
     return run
-
-
-def _ascending(block: Block) -> Span:
-    end = block.start + block.length
-    return (block.start, end) if block.strand > 0 else (-end, -block.start)

@@ -1,7 +1,7 @@
 """All the events of a locus, as rows of events.tsv."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from spata.events.branches import branch_events
@@ -45,7 +45,7 @@ def find_events(locus: Locus, genome: Genome | None) -> list[EventRow]:
     rows: list[EventRow] = []
     whole = (transcript for transcript in locus.transcripts if not transcript.partial)
     for _, transcripts in groupby(whole, key=lambda transcript: transcript.gene):
-        isoforms = [Isoform(locus, transcript) for transcript in transcripts][:MOST_ISOFORMS]
+        isoforms = [Isoform(locus, transcript) for transcript in islice(transcripts, MOST_ISOFORMS)]
         rows += [_row(event, number) for number, event in enumerate(_gene_events(isoforms, genome), 1)]
     return rows
 

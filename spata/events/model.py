@@ -67,12 +67,18 @@ class Isoform:
     locus: Locus
     transcript: Transcript
     runs: list[Run] = field(default_factory=list)
+    joins: list[int] = field(default_factory=list)
+    """The offsets at which it leaves one locus or scaffold for another."""
 
     @cached_property
     def boundaries(self) -> list[int]:
         """The offset of each vertex on the path, then the transcript's length."""
         vertices = self.locus.vertices
         return [0, *accumulate(len(vertices[vertex].sequence) for vertex in self.transcript.path)]
+
+    @cached_property
+    def sequence(self) -> str:
+        return self.locus.spell(self.transcript).upper()
 
     @cached_property
     def _edge_support(self) -> dict[tuple[int, int], int]:

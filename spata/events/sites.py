@@ -5,18 +5,27 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from spata.model import Block
+from spata.placement import Span
+from spata.sequence import decode, encode, reverse_complement
+
 if TYPE_CHECKING:
     from spata.localize.genome import GenomeIndex
 
-_LETTERS = bytes.maketrans(bytes([0, 1, 2, 3, 12]), b"ACGTN")
-_COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
-
-SPLICE_MOTIFS = frozenset({b"GTAG", b"GCAG", b"ATAC", b"CTAC", b"CTGC", b"GTAT"})
+SPLICE_MOTIFS = ("GTAG", "GCAG", "ATAC", "CTAC", "CTGC", "GTAT")
 """An intron's first two and last two bases, on either strand."""
+_MOTIF_CODES = frozenset(tuple(encode(motif)) for motif in SPLICE_MOTIFS)
+_N = encode("N")
 SHORTEST_IMPERFECT_INTRON = 60
 """From this length a gap one base off GT-AG is likelier an intron in a faulty genome than a deletion."""
 LONGEST_SLIDE = 8
 """How far a gap is moved through repeated bases in search of such a motif."""
+
+
+def ascending(block: Block) -> Span:
+    """The block's start and end, negated on the minus strand so that they rise along the transcript."""
+    end = block.start + block.length
+    return (block.start, end) if block.strand > 0 else (-end, -block.start)
 
 
 class Genome:
@@ -29,23 +38,23 @@ class Genome:
 
     @cached_property
     def _bases(self) -> memoryview:
-        # Slicing an array costs several times as much, and there is a slice for each splice site.
+        # Indexing an array costs several times as much, and every splice site is looked up.
         return self._index.bases.data
 
-    def read(self, reference: str, strand: int, start: int, end: int) -> bytes:
-        """The bases in the transcript's direction, by coordinates that are negated on the minus strand."""
+    def read(self, reference: str, strand: int, start: int, end: int) -> str:
+        """The bases in the transcript's direction, by coordinates like those of `ascending`."""
         origin = self._origins[reference]
         if strand > 0:
-            return self._letters(origin + start, origin + end)
-        return self._letters(origin - end, origin - start).translate(_COMPLEMENT)[::-1]
+            return decode(self._codes(origin + start, origin + end))
+        return decode(reverse_complement(self._codes(origin - end, origin - start)))
 
     def is_intron(self, reference: str, strand: int, start: int, end: int) -> bool:
         """Whether a stretch that a transcript skips has the ends of an intron."""
         origin = self._origins[reference]
         left, right = (origin + start, origin + end) if strand > 0 else (origin - end, origin - start)
         bases = self._bases
-        motif = (bases[left : left + 2].tobytes() + bases[right - 2 : right].tobytes()).translate(_LETTERS)
-        if motif in SPLICE_MOTIFS or b"N" in motif:
+        codes = bases[left], bases[left + 1], bases[right - 2], bases[right - 1]
+        if codes in _MOTIF_CODES or _N[0] in codes:
             return True
         if end - start < SHORTEST_IMPERFECT_INTRON:
             return False
@@ -55,11 +64,11 @@ class Genome:
             low, high = sorted((slide, LONGEST_SLIDE))
             if head[low:high] == tail[low + 2 : high + 2]:
                 motif = head[slide : slide + 2] + tail[slide : slide + 2]
-                if sum(base == usual for base, usual in zip(motif, b"GTAG", strict=True)) >= 3:
+                if sum(base == usual for base, usual in zip(motif, "GTAG", strict=True)) >= 3:
                     return True
         return False
 
-    def _letters(self, start: int, end: int) -> bytes:
+    def _codes(self, start: int, end: int) -> bytes:
         """Padded with N beyond the ends of the genome."""
-        found = self._bases[max(start, 0) : end].tobytes().translate(_LETTERS)
-        return (b"N" * -start + found).ljust(end - start, b"N")
+        found = self._bases[max(start, 0) : end].tobytes()
+        return (_N * -start + found).ljust(end - start, _N)

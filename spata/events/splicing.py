@@ -67,7 +67,7 @@ def splicing_events(isoforms: Sequence[Isoform]) -> Iterator[Event]:
         chains = [Chain.of(isoform, run, mirrored=False) for isoform, run in runs]
         uses = _uses(chains)
         yield from _skipped_exons(chains, uses)
-        yield from _exclusive_exons(chains)
+        yield from _exclusive_exons(chains, uses)
         yield from _retained_introns(chains, uses)
         yield from _before_acceptors(uses, "alternative_donor", "alternative_first_exon")
         mirrored = _uses([Chain.of(isoform, run, mirrored=True) for isoform, run in runs])
@@ -75,10 +75,13 @@ def splicing_events(isoforms: Sequence[Isoform]) -> Iterator[Event]:
 
 
 def _uses(chains: list[Chain]) -> Uses:
+    """Leaves out the introns that all chains have. They are most introns, and in no event."""
+    constant = set(chains[0].introns).intersection(*(chain.introns for chain in chains[1:]))
     uses: Uses = {}
     for chain in chains:
         for number, intron in enumerate(chain.introns):
-            uses.setdefault(intron, []).append(Use(chain, number))
+            if intron not in constant:
+                uses.setdefault(intron, []).append(Use(chain, number))
     return uses
 
 
@@ -91,7 +94,7 @@ def _skipped_exons(chains: list[Chain], uses: Uses) -> Iterator[Event]:
     for chain in chains:
         numbers = {acceptor: number for number, (_, acceptor) in enumerate(chain.introns)}
         for number, (donor, _) in enumerate(chain.introns):
-            for acceptor in acceptors[donor]:
+            for acceptor in acceptors.get(donor, ()):
                 if numbers.get(acceptor, number) > number:
                     exons = tuple(chain.exons[number + 1 : numbers[acceptor] + 1])
                     forms.setdefault(((donor, acceptor), exons), []).append(Use(chain, number))
@@ -107,12 +110,13 @@ def _skipped_exons(chains: list[Chain], uses: Uses) -> Iterator[Event]:
         )
 
 
-def _exclusive_exons(chains: list[Chain]) -> Iterator[Event]:
+def _exclusive_exons(chains: list[Chain], uses: Uses) -> Iterator[Event]:
     """Two exons between the same donor and acceptor, which no isoform has together."""
     choices: dict[Span, dict[Span, list[Use]]] = {}
-    for chain in chains:
-        for number, ((donor, start), (end, acceptor)) in enumerate(pairwise(chain.introns)):
-            choices.setdefault((donor, acceptor), {}).setdefault((start, end), []).append(Use(chain, number))
+    for (donor, start), users in uses.items():
+        for use in users:
+            for end, acceptor in use.chain.introns[use.number + 1 : use.number + 2]:
+                choices.setdefault((donor, acceptor), {}).setdefault((start, end), []).append(use)
     for exons in choices.values():
         for first, second in combinations(sorted(exons), 2):
             if first[1] > second[0] or any(

@@ -2,6 +2,7 @@ import pytest
 
 from spata.events.find import MOST_ISOFORMS, find_events
 from spata.events.sites import Genome
+from spata.model import Block
 from tests.drawn import GAP, GENOME, SIZE, draw, random_bases
 
 A, B, C, D, E = (100, 300), (500, 600), (800, 1000), (1200, 1300), (1500, 1800)
@@ -103,8 +104,7 @@ def test_each_kind_of_difference(find, strand, parts, kind, expected, length):
 
 
 def test_a_join_names_its_far_side_and_the_isoform_that_stays(find):
-    events = find([A, B], [A, (1000, 1400, "other")], depths=[30, 10])
-    [event] = [event for event in events if event.kind == "join"]
+    [event] = find([A, B], [A, (1000, 1400, "other")], depths=[30, 10])
     assert (event.other_reference, event.other_start, event.other_strand) == ("other", 1001, "+")
     assert (event.inclusion, event.inclusion_reads, event.exclusion_reads) == (0.25, 10, 30)
 
@@ -132,6 +132,20 @@ def test_what_is_no_difference(find, parts):
 def test_an_intron_one_base_off_the_motif_is_still_an_intron(find, strand):
     donor = next(site for site in range(150, 290) if GENOME["plus"][site : site + 2] == "GA")
     assert find([(100, donor), B], strand=strand) == []
+
+
+def test_a_stretch_placed_on_the_wrong_copy_of_a_repeat_is_no_join(index):
+    locus = draw([A, (1000, 1400, "other")])
+    copy = locus.vertices[1].sequence
+    locus.vertices[1].sequence = "".join("N" if at % 10 == 5 else base for at, base in enumerate(copy))
+    assert find_events(locus, Genome(index)) == []
+
+
+def test_crossing_between_copies_of_a_repeat_is_no_join(index):
+    locus = draw([C])
+    [transcript] = locus.transcripts
+    transcript.blocks = [Block(0, 100, "plus", 800, 1), Block(100, 100, "minus", SIZE - 1000, -1)]
+    assert find_events(locus, Genome(index)) == []
 
 
 def test_a_difference_needs_a_few_reads(find):
