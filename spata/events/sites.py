@@ -1,16 +1,11 @@
 """What the genome has between two blocks of a transcript."""
 
-from __future__ import annotations
-
 from functools import cached_property
-from typing import TYPE_CHECKING
 
+from spata.localize.genome import GenomeIndex
 from spata.model import Block
 from spata.placement import Span
 from spata.sequence import decode, encode, reverse_complement
-
-if TYPE_CHECKING:
-    from spata.localize.genome import GenomeIndex
 
 SPLICE_MOTIFS = ("GTAG", "GCAG", "ATAC", "CTAC", "CTGC", "GTAT")
 """An intron's first two and last two bases, on either strand."""
