@@ -59,7 +59,7 @@ class Genome:
             low, high = sorted((slide, LONGEST_SLIDE))
             if head[low:high] == tail[low + 2 : high + 2]:
                 motif = head[slide : slide + 2] + tail[slide : slide + 2]
-                if sum(base == usual for base, usual in zip(motif, "GTAG", strict=True)) >= 3:
+                if sum(base != usual for base, usual in zip(motif, "GTAG", strict=True)) <= 1:
                     return True
         return False
 
