@@ -19,6 +19,8 @@ BATCH_RECORDS = 32768
 """Even, so that interleaved mates stay together, and enough to judge names and qualities by."""
 MAX_HEADER_BYTES = 1 << 16
 """What a record may hold besides its bases and qualities. It bounds the memory that an endless line takes."""
+MAX_BATCH_BYTES = 1 << 30
+"""Ten times the text of any real batch. It bounds the time that blank lines can keep a cancel waiting."""
 QUOTED_BYTES = 60
 """How much of a bad line a message shows."""
 
@@ -72,6 +74,7 @@ class RecordParser:
         self._limits = limits
         self._known_offset = phred_offset
         self.records = 0
+        self._batch_bytes = 0
         self._lowest, self._highest = HIGHEST_QUALITY + 1, 0
 
     @property
@@ -84,7 +87,7 @@ class RecordParser:
 
     def batches(self, blocks: Iterable[bytes]) -> Iterator[Records]:
         """BATCH_RECORDS at a time, wherever the blocks end."""
-        blocks = filter(None, blocks)
+        blocks = self._bounded(blocks)
         rest = next(filter(None, map(bytes.lstrip, blocks)), b"")
         if not rest:
             return
@@ -108,6 +111,16 @@ class RecordParser:
         if parser.count:
             yield self._take()
 
+    def _bounded(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
+        for block in filter(None, blocks):
+            self._batch_bytes += len(block)
+            if self._batch_bytes > MAX_BATCH_BYTES:
+                raise InputError(
+                    f"{self._name} holds little but blank lines or names from record "
+                    f"{self.records + 1:,} on. Check that it is the file of reads."
+                )
+            yield block
+
     def _is_fastq(self, text: bytes) -> bool:
         if text[:1] not in b"@>":
             raise InputError(
@@ -129,6 +142,7 @@ class RecordParser:
                     "qualities, which must be letters from '!' to '~'. Get the file again from its source."
                 )
         self.records += len(names)
+        self._batch_bytes = 0
         offset = self.phred_offset if self._lowest < self._highest else None
         return Records(bases, qualities, offsets[:-1], offsets[1:], names, offset)
 

@@ -23,6 +23,7 @@ FIRST_BLOCK_BYTES = 1 << 12
 MAX_LAYERS = 3
 """A download is sometimes compressed a second time on its way. More than this is no accident."""
 
+_UNREADABLE = "is damaged (it cannot be decompressed)"
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
 
@@ -145,11 +146,11 @@ class Stream:
         self.head, self.blocks = first[: formats.HEAD_BYTES], chain([first], blocks)
 
     def _unpack(self) -> None:
-        stored, is_bgzf = self.blocks, formats.is_bgzf(self.head)
+        is_bgzf = formats.is_bgzf(self.head)
         for _ in range(MAX_LAYERS):
             if compression := formats.compression_of(self.head):
                 self._layer(self._decompressed(self.blocks, compression))
-        self._layer(self._checked(self.blocks, stored, is_bgzf))
+        self._layer(self._checked(self.blocks, is_bgzf))
 
     def _decode(self) -> None:
         if encoding := formats.wide_encoding_of(self.head):
@@ -179,9 +180,13 @@ class Stream:
         except Exception as error:  # each codec has its own class, and some use OSError without a number
             if isinstance(error, InputError | MemoryError) or getattr(error, "errno", None):
                 raise
-            raise DamagedFile(self.source.name, "is damaged (it cannot be decompressed)") from error
+            raise DamagedFile(self.source.name, _UNREADABLE) from error
+        # The bzip2 and xz readers take a later member that starts badly for the end of the file.
+        while unread := packed.read(BLOCK_BYTES):
+            if unread.strip(b"\0"):
+                raise DamagedFile(self.source.name, _UNREADABLE)
 
-    def _checked(self, blocks: Iterator[bytes], stored: Iterator[bytes], is_bgzf: bool) -> Iterator[bytes]:
+    def _checked(self, blocks: Iterator[bytes], is_bgzf: bool) -> Iterator[bytes]:
         total = 0
         for block in blocks:
             total += len(block)
@@ -191,8 +196,6 @@ class Stream:
                     "once decompressed, which is the limit. Give a smaller file, or have the limit raised."
                 )
             yield block
-        for _ in stored:  # a codec may leave padding unread, and the checksum is of the whole file
-            pass
         self.lacks_end_marker = is_bgzf and self._tail != _BGZF_END
         if self.lacks_end_marker and self._needs_end_marker:
             raise DamagedFile(self.source.name, "is cut off (its BGZF end marker is missing)")

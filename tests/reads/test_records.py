@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spata.errors import InputError
+from spata.reads import records
 from spata.reads.limits import Limits
 from spata.reads.reader import Reader
 from spata.reads.records import RecordParser
@@ -93,6 +94,12 @@ def test_constant_qualities_say_nothing(tmp_path, letter):
 )
 def test_a_broken_record_is_named(tmp_path, small_batches, record, message):
     assert re.match(f"one.fq, record 41 .*{message}", refusal(library(tmp_path, CLEAN + record)))
+
+
+def test_endless_blank_lines_are_refused(tmp_path, small_batches, monkeypatch):
+    monkeypatch.setattr(records, "MAX_BATCH_BYTES", 10_000)
+    assert fragments(library(tmp_path, CLEAN * 5)) == SINGLES * 5
+    assert "little but blank lines" in refusal(library(tmp_path, CLEAN + "\n" * 20_000))
 
 
 def parsed(data, cuts=()):

@@ -132,6 +132,12 @@ def test_a_changed_byte_is_refused(tmp_path, pack):
     assert "one.fq is damaged" in refusal(library(tmp_path, packed))
 
 
+@pytest.mark.parametrize("pack", CODECS.values(), ids=CODECS)
+def test_a_damaged_later_member_is_not_taken_for_the_end(tmp_path, pack):
+    later = pack(fastq(distinct_reads(1000)).encode())
+    assert "one.fq is damaged" in refusal(library(tmp_path, pack(CLEAN) + b"?" + later[1:]))
+
+
 def test_bgzf_without_its_end_marker_is_read_as_bcl2fastq_writes_it(tmp_path):
     one, two = (bgzf(fastq(reads).encode())[:-BGZF_END_BYTES] for reads in (ONES, TWOS))
     paired = Reader([library(tmp_path, one, two)])
