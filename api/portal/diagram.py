@@ -3,7 +3,6 @@
 Every vertex has a column to itself, so that each isoform's track lines up under the graph.
 """
 
-import heapq
 import re
 from functools import reduce
 from operator import or_
@@ -22,9 +21,13 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
     column = {vertex: place for place, vertex in enumerate(column_order(blocks, joins))}
     levels = arc_levels([(column[source], column[target]) for source, target in joins])
     missing = _missing(graph, blocks, lengths) if has_genome else [[] for _ in blocks]
+    genes = list(dict.fromkeys(each["gene_id"] for each in graph["transcripts"]))
+    transcripts = sorted(
+        graph["transcripts"], key=lambda each: (genes.index(each["gene_id"]), each["partial"], -each["share"])
+    )
     molecules = [
         0 if each["partial"] else sum(each["counts"]) / max(each["effective_length"], 1)
-        for each in graph["transcripts"]
+        for each in transcripts
     ]
     tpm_per_molecule = locus_tpm / (sum(molecules) or 1)
     return {
@@ -50,7 +53,7 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
                 "exons": sum(len(piece.exons) for piece in pieces(_blocks(each))),
                 "tpm": level * tpm_per_molecule,
             }
-            for each, level in zip(graph["transcripts"], molecules, strict=True)
+            for each, level in zip(transcripts, molecules, strict=True)
         ],
     }
 
@@ -66,39 +69,42 @@ def position(blocks: list[Block]) -> str:
 def column_order(blocks: list[list[Block]], joins: list[tuple[int, int]]) -> list[int]:
     """A topological order that follows the genome wherever the graph leaves a choice.
 
-    Vertices must be numbered in some topological order. An unplaced one stays beside a neighbour.
+    Vertices are taken by place, each just after the ancestors that it still lacks, so that one which is
+    unplaced or lies far away stands beside its neighbour. They must be numbered in some topological order.
     """
-    successors: list[list[int]] = [[] for _ in blocks]
-    waiting = [0] * len(blocks)
-    ranks: dict[tuple[str, int], int] = {}
-    places: dict[int, tuple[int, int]] = {}
-    for vertex, own in enumerate(blocks):
+    predecessors: list[list[int]] = [[] for _ in blocks]
+    for source, target in joins:
+        predecessors[target].append(source)
+    places = _places(blocks, predecessors, {source for source, _ in joins})
+    order: dict[int, None] = {}
+    waiting = sorted(range(len(blocks)), key=places.__getitem__)[::-1]
+    while waiting:
+        if lacking := [vertex for vertex in predecessors[waiting[-1]] if vertex not in order]:
+            waiting += sorted(lacking, key=places.__getitem__, reverse=True)
+        else:
+            order.setdefault(waiting.pop())
+    return list(order)
+
+
+def _places(
+    blocks: list[list[Block]], predecessors: list[list[int]], continued: set[int]
+) -> list[tuple[int, int]]:
+    """Sort keys: a strand of a reference, in order of appearance, and the distance along it."""
+    strands: dict[tuple[str, int], int] = {}
+    nowhere = len(blocks)
+    places: list[tuple[int, int]] = []
+    for vertex, (own, before) in enumerate(zip(blocks, predecessors, strict=True)):
         if own:
-            first = own[0]
-            rank = ranks.setdefault((first.reference, first.strand), len(ranks))
-            places[vertex] = rank, first.start if first.strand > 0 else -first.start - first.length
-    for source, target in sorted(joins):
-        successors[source].append(target)
-        waiting[target] += 1
-        if source in places:
-            places.setdefault(target, places[source])
-    for source, target in sorted(joins, reverse=True):
-        if target in places:
-            places.setdefault(source, places[target])
-
-    def entry(vertex: int) -> tuple[tuple[int, int], int]:
-        return places.get(vertex, (len(ranks), 0)), vertex
-
-    ready = sorted(entry(vertex) for vertex, count in enumerate(waiting) if not count)
-    order = []
-    while ready:
-        _, vertex = heapq.heappop(ready)
-        order.append(vertex)
-        for target in successors[vertex]:
-            waiting[target] -= 1
-            if not waiting[target]:
-                heapq.heappush(ready, entry(target))
-    return order
+            _, length, reference, start, strand = own[0]
+            along = start if strand > 0 else -start - length
+            places.append((strands.setdefault((reference, strand), len(strands)), along))
+        elif not before:
+            places.append((nowhere + 1, vertex))
+        elif vertex in continued:
+            places.append((nowhere, vertex))
+        else:
+            places.append(max(places[source] for source in before))
+    return places
 
 
 def arc_levels(spans: list[Span]) -> list[int]:

@@ -36,6 +36,12 @@ def test_mutually_exclusive_exons_follow_the_genome(strand, starts):
     assert column_order(blocks, [(0, 1), (0, 2), (1, 3), (2, 3)]) == [0, 2, 1, 3]
 
 
+@pytest.mark.parametrize("stray", [[], [Block(0, 50, "chr1", 900_000, 1)]])
+def test_a_start_that_lies_far_away_or_nowhere_stands_beside_its_neighbour(stray):
+    blocks = [stray] + [[Block(0, 50, "chr1", start, 1)] for start in (400, 100, 200, 300, 500)]
+    assert column_order(blocks, [(0, 4), (1, 5), (2, 3), (3, 4), (4, 5)]) == [2, 3, 0, 4, 1, 5]
+
+
 @given(joins)
 def test_arcs_that_overlap_never_share_a_level(spans):
     levelled = list(zip(spans, arc_levels(spans), strict=True))

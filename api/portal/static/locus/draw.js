@@ -18,9 +18,10 @@ export const COLOURS = {
 export const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 11 };
 const CHARACTER_WIDTH = 6.2;
 const THINNEST_EDGE = 1;
-const THICKEST_EDGE = 6;
+const THICKEST_EDGE = 5;
 const NARROWEST_MARK = 2;
 const EXON_HEIGHT = 16;
+const INTRON_PEAK = 10; // neighbours across an intron are joined by a caret, as in a gene model
 const LONG_ARC = 700; // its middle may be scrolled out of sight, so it is labelled at both ends
 
 const joinKey = (source, target) => `${source}>${target}`;
@@ -63,15 +64,19 @@ function label(x, y, text, lit, haloed = false) {
   return [haloed && svg("text", { ...place, ...halo }, text), svg("text", { ...place, ...look }, text)];
 }
 
-/** A number under each vertex, but for those that would run into the one before. */
-function row(layout, y, textOf, onPath) {
-  let free = 0;
-  return layout.ordered.map((vertex) => {
-    const [text, { middle }] = [textOf(vertex), layout.boxes[vertex.id]];
-    const half = (text.length * CHARACTER_WIDTH) / 2;
-    if (middle - half < free) return null;
-    free = middle + half + 4;
-    return label(middle, y, text, onPath.has(vertex.id));
+/** Name, coverage and length under each vertex that has room for them. The chosen path is served first. */
+function captions(layout, onPath) {
+  const taken = [];
+  const byClaim = [...layout.ordered].sort((a, b) => onPath.has(b.id) - onPath.has(a.id));
+  return byClaim.map(({ id, coverage, sequence }) => {
+    const texts = [`v${id}`, short(coverage), `${sequence.length}`];
+    const { middle } = layout.boxes[id];
+    const half = (Math.max(...texts.map((text) => text.length)) * CHARACTER_WIDTH) / 2 + 1.5;
+    if (taken.some(([left, right]) => middle + half > left && middle - half < right)) return null;
+    taken.push([middle - half, middle + half]);
+    return [layout.nameY, layout.coverageY, layout.lengthY].map((y, row) =>
+      label(middle, y, texts[row], row > 0 && onPath.has(id)),
+    );
   });
 }
 
@@ -81,9 +86,10 @@ function drawEdge(edge, layout, lit) {
   const thickness = THINNEST_EDGE + (THICKEST_EDGE - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
   const corner = (box) => round(edge.level > 0 ? box.y + 1 : box.y + box.height - 1);
   const bend = Math.min(layout.gap * 1.2, (x2 - x1) / 2);
+  const peak = !edge.level && edge.intron ? Math.min(INTRON_PEAK, Math.round(layout.gap / 2)) : 0;
   const d = edge.level
     ? `M${x1 - 1} ${corner(from)}Q${x1} ${y} ${round(x1 + bend)} ${y}H${round(x2 - bend)}Q${x2} ${y} ${x2 + 1} ${corner(to)}`
-    : `M${x1} ${y}H${x2}`;
+    : `M${x1} ${y}L${round((x1 + x2) / 2)} ${y - peak}L${x2} ${y}`;
   const text = short(edge.support);
   const places = x2 - x1 > LONG_ARC ? [x1 + 2 * bend, x2 - 2 * bend] : [(x1 + x2) / 2];
   const intron = edge.intron ? `, over an intron of ${number(edge.intron)} bases` : "";
@@ -96,12 +102,13 @@ function drawEdge(edge, layout, lit) {
         fill: "none",
         stroke: lit ? COLOURS.lit : COLOURS.unlit,
         "stroke-width": round(thickness),
+        "stroke-linejoin": "round",
       },
       svg("title", {}, `${counted(edge.support, "read")} from v${edge.source} to v${edge.target}${intron}`),
     ),
     labels:
-      text.length * CHARACTER_WIDTH <= x2 - x1 - 2 &&
-      places.map((x) => label(x, y - thickness / 2 - 3, text, lit, true)),
+      text.length * CHARACTER_WIDTH <= x2 - x1 + 1 &&
+      places.map((x) => label(x, y - peak - thickness / 2 - 3, text, lit, true)),
   };
 }
 
@@ -139,9 +146,7 @@ export function drawGraph(locus, layout, { path }) {
     edges.map((edge) => edge.line),
     locus.vertices.map((each) => drawVertex(each, layout.boxes[each.id], onPath.has(each.id), used.has(each.id))),
     edges.map((edge) => edge.labels),
-    row(layout, layout.nameY, (vertex) => `v${vertex.id}`, new Set()),
-    row(layout, layout.coverageY, (vertex) => short(vertex.coverage), onPath),
-    row(layout, layout.lengthY, (vertex) => number(vertex.sequence.length), onPath),
+    captions(layout, onPath),
   );
 }
 

@@ -1,11 +1,11 @@
 // Where each vertex and edge goes, in pixels. The server has chosen the columns and the arcs' levels.
 
 const MARGIN = 18;
-const GAP = 30; // holds an edge's label
-const NARROWEST_BOX = 6;
+const GAP = 28; // holds an edge's label
+const NARROWEST_BOX = 7;
 // A box is as wide as the square root of its length times a scale, so that a 3-base splice variant
 // and a 3 kb UTR can be seen side by side.
-const LEAST_SCALE = 1.8;
+const LEAST_SCALE = 1.5;
 const MOST_SCALE = 20;
 const TALLEST_BOX = 64;
 const SHORTEST_BOX = 6;

@@ -8,7 +8,10 @@ import { figure } from "./figure.js";
 import { TRACK_HEIGHT, layOut } from "./layout.js";
 
 const FIRST_TRACKS = 40; // the exhaustive method can list a thousand
-const MILD_SQUEEZE = 0.7; // down to this, nearly every label still fits, so the whole locus is shown at first
+// The whole locus is shown at first if that leaves each vertex this many pixels. A phone would otherwise
+// show only a handful of vertices, so it gives up more of the labels.
+const LEAST_PITCH = { wide: 24, phone: 7 };
+const PHONE_ROOM = 400;
 
 const locus = embedded("locus");
 const samples = embedded("samples");
@@ -26,6 +29,12 @@ let vertex = null;
 let squeeze = null;
 let layout;
 
+/** What the annotation calls a transcript, if there was one. */
+function identity({ novelty, annotated_as: known, gene_name: gene }) {
+  if (novelty === "known") return known ?? gene ?? "known";
+  return novelty === "new_isoform" ? `new${gene ? ` in ${gene}` : ""}` : novelty ? "not annotated" : "";
+}
+
 function nameOf(transcript) {
   const input = html("input", {
     type: "radio",
@@ -40,11 +49,12 @@ function nameOf(transcript) {
   const first = locus.transcripts.find((each) => each.gene_id === transcript.gene_id) === transcript;
   return html(
     "label",
-    { class: first ? "first-of-gene" : null, title: [transcript.id, transcript.gene_name].filter(Boolean).join(", ") },
+    { class: first ? "first-of-gene" : null, title: `${transcript.id} ${identity(transcript)}` },
     input,
     html("span", {}, name),
     svg("svg", { class: "share kept", "aria-hidden": "true" }, bar),
     html("span", { class: "number" }, amount),
+    identity(transcript) && html("small", {}, identity(transcript)),
   );
 }
 
@@ -55,7 +65,8 @@ function listIsoforms() {
 
 function draw() {
   const lit = chosen ?? { path: [] };
-  layout = layOut(locus, room(), squeeze ?? layOut(locus, room(), false).fit >= MILD_SQUEEZE);
+  const leastPitch = room() < PHONE_ROOM ? LEAST_PITCH.phone : LEAST_PITCH.wide;
+  layout = layOut(locus, room(), squeeze ?? room() / locus.vertices.length >= leastPitch);
   const { width, height } = layout;
   const tracksHeight = shown.length * TRACK_HEIGHT;
   const picture = (size, ...content) => svg("svg", { width, height: size, "aria-hidden": "true" }, content);
