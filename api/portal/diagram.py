@@ -1,15 +1,17 @@
-"""Prepares a locus of graphs.json for drawing: the order of its vertices, their marks, and room for arcs.
-
-Every vertex has a column to itself, so that each isoform's track lines up under the graph.
-"""
+"""Prepares a locus of graphs.json for drawing: its layout, and what the genome says of each part."""
 
 import re
-from functools import reduce
-from operator import or_
+from itertools import accumulate, pairwise
 from typing import Any
 
+from api.portal.columns import arc_levels, column_order
+from api.portal.wording import span
 from spata.model import Block
 from spata.placement import SHORTEST_INTRON, Span, genome_gap, pieces
+
+SPLICE_SLACK = 8
+"""Exons often begin with the same few bases as the intron before them, so the graph branches a little off
+the splice site. An intron this near to a join is shown on the join."""
 
 Json = dict[str, Any]
 
@@ -21,111 +23,75 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
     column = {vertex: place for place, vertex in enumerate(column_order(blocks, joins))}
     levels = arc_levels([(column[source], column[target]) for source, target in joins])
     missing = _missing(graph, blocks, lengths) if has_genome else [[] for _ in blocks]
-    genes = list(dict.fromkeys(each["gene_id"] for each in graph["transcripts"]))
-    transcripts = sorted(
-        graph["transcripts"], key=lambda each: (genes.index(each["gene_id"]), each["partial"], -each["share"])
-    )
-    molecules = [
-        0 if each["partial"] else sum(each["counts"]) / max(each["effective_length"], 1)
-        for each in transcripts
+    transcripts = [
+        each | {"introns": _introns_of_joins(each["path"], _blocks(each), lengths, column)}
+        for each in _described(graph["transcripts"], locus_tpm)
     ]
-    tpm_per_molecule = locus_tpm / (sum(molecules) or 1)
+    introns = {
+        join: intron
+        for each in reversed(transcripts)
+        for join, intron in zip(pairwise(each["path"]), each["introns"], strict=True)
+    }
+    for source, target in set(joins) - introns.keys():
+        after = [block._replace(offset=lengths[source] + block.offset) for block in blocks[target]]
+        (introns[source, target],) = _introns_of_joins(
+            [source, target], blocks[source] + after, lengths, column
+        )
     return {
         "id": graph["id"],
         "vertices": [
             vertex
             | {
                 "column": column[number],
-                "position": position(blocks[number]),
+                "position": _position(blocks[number]),
+                "introns": [
+                    offset
+                    for offset, intron in _breaks(blocks[number])
+                    if intron and SPLICE_SLACK < offset < lengths[number] - SPLICE_SLACK
+                ],
                 "missing": missing[number],
                 "filled": [run.span() for run in re.finditer("[a-z]+", vertex["sequence"])],
             }
             for number, vertex in enumerate(graph["vertices"])
         ],
         "edges": [
-            edge | {"level": level, "intron": _intron(blocks[source], lengths[source], blocks[target])}
-            for edge, level, (source, target) in zip(graph["edges"], levels, joins, strict=True)
+            edge | {"level": level, "intron": introns[join]}
+            for edge, level, join in zip(graph["edges"], levels, joins, strict=True)
         ],
-        "transcripts": [
-            each
-            | {
-                "position": position(_blocks(each)),
-                "exons": sum(len(piece.exons) for piece in pieces(_blocks(each))),
-                "tpm": level * tpm_per_molecule,
-            }
-            for each, level in zip(transcripts, molecules, strict=True)
-        ],
+        "transcripts": transcripts,
     }
 
 
-def position(blocks: list[Block]) -> str:
-    """As a genome browser takes it, with the strand."""
-    return "; ".join(
-        f"{piece.reference}:{piece.start + 1:,}-{piece.end:,} ({'+' if piece.strand > 0 else '-'})"
-        for piece in pieces(blocks)
+def _described(transcripts: list[Json], locus_tpm: float) -> list[Json]:
+    """By gene, then by share of its expression, with the partial ones last."""
+    genes = list(dict.fromkeys(each["gene_id"] for each in transcripts))
+    ordered = sorted(
+        transcripts, key=lambda each: (genes.index(each["gene_id"]), each["partial"], -each["share"])
     )
-
-
-def column_order(blocks: list[list[Block]], joins: list[tuple[int, int]]) -> list[int]:
-    """A topological order that follows the genome wherever the graph leaves a choice.
-
-    Vertices are taken by place, each just after the ancestors that it still lacks, so that one which is
-    unplaced or lies far away stands beside its neighbour. They must be numbered in some topological order.
-    """
-    predecessors: list[list[int]] = [[] for _ in blocks]
-    for source, target in joins:
-        predecessors[target].append(source)
-    places = _places(blocks, predecessors, {source for source, _ in joins})
-    order: dict[int, None] = {}
-    waiting = sorted(range(len(blocks)), key=places.__getitem__)[::-1]
-    while waiting:
-        if lacking := [vertex for vertex in predecessors[waiting[-1]] if vertex not in order]:
-            waiting += sorted(lacking, key=places.__getitem__, reverse=True)
-        else:
-            order.setdefault(waiting.pop())
-    return list(order)
-
-
-def _places(
-    blocks: list[list[Block]], predecessors: list[list[int]], continued: set[int]
-) -> list[tuple[int, int]]:
-    """Sort keys: a strand of a reference, in order of appearance, and the distance along it."""
-    strands: dict[tuple[str, int], int] = {}
-    nowhere = len(blocks)
-    places: list[tuple[int, int]] = []
-    for vertex, (own, before) in enumerate(zip(blocks, predecessors, strict=True)):
-        if own:
-            _, length, reference, start, strand = own[0]
-            along = start if strand > 0 else -start - length
-            places.append((strands.setdefault((reference, strand), len(strands)), along))
-        elif not before:
-            places.append((nowhere + 1, vertex))
-        elif vertex in continued:
-            places.append((nowhere, vertex))
-        else:
-            places.append(max(places[source] for source in before))
-    return places
-
-
-def arc_levels(spans: list[Span]) -> list[int]:
-    """For edges between columns, heights at which no two run together.
-
-    Neighbours are joined at 0. Other edges, shortest first, take the first free of 1, -1, 2, -2 and so on.
-    """
-    taken = [0] * max((end for _, end in spans), default=0)
-    levels = [0] * len(spans)
-    for edge, (start, end) in sorted(enumerate(spans), key=lambda item: item[1][1] - item[1][0]):
-        if end - start > 1:
-            busy = reduce(or_, taken[start:end])
-            free = ~busy & (busy + 1)
-            taken[start:end] = [bits | free for bits in taken[start:end]]
-            height, above = divmod(free.bit_length(), 2)
-            levels[edge] = height + 1 if above else -height
-    return levels
+    molecules = [
+        0 if each["partial"] else sum(each["counts"]) / max(each["effective_length"], 1) for each in ordered
+    ]
+    tpm_per_molecule = locus_tpm / (sum(molecules) or 1)
+    return [
+        each
+        | {
+            "position": _position(_blocks(each)),
+            "exons": sum(len(piece.exons) for piece in pieces(_blocks(each))),
+            "tpm": level * tpm_per_molecule,
+        }
+        for each, level in zip(ordered, molecules, strict=True)
+    ]
 
 
 def _blocks(owner: Json) -> list[Block]:
     return [Block(**block) for block in owner["blocks"]]
+
+
+def _position(blocks: list[Block]) -> str:
+    return "; ".join(
+        f"{span(piece.reference, piece.start + 1, piece.end)} ({'+' if piece.strand > 0 else '-'})"
+        for piece in pieces(blocks)
+    )
 
 
 def _missing(graph: Json, blocks: list[list[Block]], lengths: list[int]) -> list[list[Span]]:
@@ -147,10 +113,27 @@ def _mask(blocks: list[Block], length: int) -> int:
     return sum(((1 << block.length) - 1) << block.offset for block in blocks) & ((1 << length) - 1)
 
 
-def _intron(source: list[Block], source_length: int, target: list[Block]) -> int | None:
-    """The genome bases that an edge splices out: 0 inside an exon, None if the genome cannot tell."""
-    gap = genome_gap(source[-1], target[0]) if source and target else None
-    if gap is None:
-        return None
-    gap -= source_length - source[-1].offset - source[-1].length + target[0].offset
-    return gap if gap >= SHORTEST_INTRON else 0
+def _breaks(blocks: list[Block]) -> list[tuple[int, int | None]]:
+    """Each offset at which an exon ends, with the intron's length, or None for a jump to another place."""
+    breaks: list[tuple[int, int | None]] = []
+    for first, second in pairwise(blocks):
+        gap = genome_gap(first, second)
+        intron = None if gap is None else gap - (second.offset - first.offset - first.length)
+        if intron is None or intron >= SHORTEST_INTRON:
+            breaks.append((second.offset, intron))
+    return breaks
+
+
+def _introns_of_joins(
+    path: list[int], blocks: list[Block], lengths: list[int], column: dict[int, int]
+) -> list[int | None]:
+    """The genome bases spliced out at each join: 0 inside an exon, and None where the genome cannot tell."""
+    *ends, length = accumulate(lengths[vertex] for vertex in path)
+    placed = _mask(blocks, length)
+    introns: list[int | None] = [0 if placed >> (end - 1) & 0b11 == 0b11 else None for end in ends]
+    for offset, intron in _breaks(blocks):
+        if near := [step for step, end in enumerate(ends) if abs(end - offset) <= SPLICE_SLACK]:
+            # The join that passes over most columns is the one that a reader takes for the intron.
+            step = min(near, key=lambda at: (column[path[at]] - column[path[at + 1]], abs(ends[at] - offset)))
+            introns[step] = intron
+    return introns

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from api.portal.diagram import arc_levels, column_order, diagram
+from api.portal.columns import arc_levels, column_order
+from api.portal.diagram import diagram
 from spata.model import Block
-from tests.portal.results import skipped_exon_locus, write
+from tests.portal.results import exon, make_locus, skipped_exon_locus, write
 
 joins = st.sets(st.tuples(st.integers(0, 11), st.integers(0, 11)).filter(lambda join: join[0] < join[1])).map(
     sorted
@@ -64,6 +65,21 @@ def test_a_vertex_that_only_its_transcript_places_is_not_missing(tmp_path):
 
 def test_nothing_is_missing_from_a_genome_that_was_not_given(tmp_path):
     assert not any(vertex["missing"] for vertex in drawn(skipped_exon_locus(), tmp_path, False)["vertices"])
+
+
+def test_an_intron_inside_a_vertex_is_marked_and_a_short_deletion_is_not(tmp_path):
+    locus = skipped_exon_locus()
+    parts = (0, 60, 100), (60, 40, 163), (100, 100, 900)
+    locus.vertices[0].blocks = [Block(offset, length, "chr1", start, 1) for offset, length, start in parts]
+    assert drawn(locus, tmp_path)["vertices"][0]["introns"] == [100]
+
+
+def test_an_intron_just_inside_a_vertex_is_shown_on_the_join(tmp_path):
+    first, second = exon(100, 0), exon(100, 500)
+    first.blocks = [Block(0, 98, "chr1", 0, 1), Block(98, 2, "chr1", 498, 1)]
+    locus = drawn(make_locus([first, second], {(0, 1): 5}), tmp_path)
+    assert locus["transcripts"][0]["introns"] == [400]
+    assert locus["vertices"][0]["introns"] == []
 
 
 def test_introns_exons_and_expression(tmp_path):

@@ -20,6 +20,7 @@ const CHARACTER_WIDTH = 6.2;
 const THINNEST_EDGE = 1;
 const THICKEST_EDGE = 5;
 const NARROWEST_MARK = 2;
+const NARROWEST_EXON = 3; // below this, the notches between exons would wipe out their box
 const EXON_HEIGHT = 16;
 const INTRON_PEAK = 10; // neighbours across an intron are joined by a caret, as in a gene model
 const LONG_ARC = 700; // its middle may be scrolled out of sight, so it is labelled at both ends
@@ -48,13 +49,15 @@ export function patterns() {
 
 function marks(vertex, box, y, height) {
   const scale = box.width / vertex.sequence.length;
-  return ["missing", "filled"].map((kind) =>
+  const notch = (offset) => rect(box.x + offset * scale - 0.75, y, 1.5, height, { fill: "#fff", class: "intron" });
+  const stretches = ["missing", "filled"].map((kind) =>
     vertex[kind].map(([start, end]) => {
       const width = Math.min(Math.max((end - start) * scale, NARROWEST_MARK), box.width);
       const x = Math.min(box.x + start * scale, box.right - width);
       return rect(x, y, width, height, { fill: `url(#${kind})`, class: kind });
     }),
   );
+  return [stretches, box.width / (vertex.introns.length + 1) >= NARROWEST_EXON && vertex.introns.map(notch)];
 }
 
 function label(x, y, text, lit, haloed = false) {
@@ -83,7 +86,8 @@ function captions(layout, onPath) {
 function drawEdge(edge, layout, lit) {
   const [from, to] = [layout.boxes[edge.source], layout.boxes[edge.target]];
   const [x1, x2, y] = [from.right, to.x, layout.levelY(edge.level)].map(round);
-  const thickness = THINNEST_EDGE + (THICKEST_EDGE - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
+  const thickest = Math.min(THICKEST_EDGE, THINNEST_EDGE + layout.gap / 4);
+  const thickness = THINNEST_EDGE + (thickest - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
   const corner = (box) => round(edge.level > 0 ? box.y + 1 : box.y + box.height - 1);
   const bend = Math.min(layout.gap * 1.2, (x2 - x1) / 2);
   const peak = !edge.level && edge.intron ? Math.min(INTRON_PEAK, Math.round(layout.gap / 2)) : 0;
@@ -150,20 +154,19 @@ export function drawGraph(locus, layout, { path }) {
   );
 }
 
-/** One row for each transcript. Vertices that touch on the genome are drawn as one exon. */
+/** One row for each transcript. Vertices that touch on the genome are one exon, faint where it passes other columns. */
 export function drawTracks(locus, layout, transcripts, chosen) {
-  const touching = new Set(
-    locus.edges.filter((edge) => edge.intron === 0).map((edge) => joinKey(edge.source, edge.target)),
-  );
   const top = (TRACK_HEIGHT - EXON_HEIGHT) / 2;
   return transcripts.map((transcript, place) => {
     const { path, partial } = transcript;
     const colour = transcript === chosen ? COLOURS.lit : COLOURS.unlit;
     const exons = [];
+    const bridges = [];
     path.forEach((vertex, step) => {
       const { x, right } = layout.boxes[vertex];
-      const joined = touching.has(joinKey(path[step - 1], vertex));
+      const joined = transcript.introns[step - 1] === 0;
       const neighbour = joined && locus.vertices[path[step - 1]].column + 1 === locus.vertices[vertex].column;
+      if (joined && !neighbour) bridges.push({ x: exons.at(-1).right, right: x });
       if (neighbour) exons.at(-1).right = right;
       else exons.push({ x, right });
     });
@@ -173,6 +176,7 @@ export function drawTracks(locus, layout, transcripts, chosen) {
       { class: "track", "data-transcript": transcript.id, transform: `translate(0 ${place * TRACK_HEIGHT})` },
       rect(0, 0, layout.width, TRACK_HEIGHT, { fill: transcript === chosen ? COLOURS.wash : "#fff" }),
       rect(exons[0].x, TRACK_HEIGHT / 2 - 0.75, exons.at(-1).right - exons[0].x, 1.5, { fill: colour }),
+      bridges.map(({ x, right }) => rect(x, top + EXON_HEIGHT / 4, right - x, EXON_HEIGHT / 2, { fill: colour, opacity: 0.35 })),
       exons.map(({ x, right }) => rect(x, top, right - x, EXON_HEIGHT, { rx: 2, ...look })),
       path.map((vertex) => marks(locus.vertices[vertex], layout.boxes[vertex], top, EXON_HEIGHT)),
     );

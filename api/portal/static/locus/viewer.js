@@ -20,10 +20,7 @@ const room = () => viewer.clientWidth - byId("names").offsetWidth;
 const named = (id) => locus.transcripts.find((transcript) => transcript.id === id);
 const weight = (transcript) => transcript.counts.reduce((total, count) => total + count, 0) * !transcript.partial;
 
-let chosen = named(location.hash.slice(1)) ?? locus.transcripts.reduce(
-  (best, each) => (each.tpm > best.tpm || (each.tpm === best.tpm && weight(each) > weight(best)) ? each : best),
-  locus.transcripts[0],
-);
+let chosen = named(location.hash.slice(1)) ?? [...locus.transcripts].sort((a, b) => weight(b) - weight(a))[0];
 let shown = locus.transcripts.indexOf(chosen) < FIRST_TRACKS ? locus.transcripts.slice(0, FIRST_TRACKS) : locus.transcripts;
 let vertex = null;
 let squeeze = null;
