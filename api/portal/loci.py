@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from fastapi import Depends, Form, Query, Request, Response
 
 from api.cookies import session_of
-from api.dependencies import DEFAULT_PAGE, TheStore
+from api.dependencies import DEFAULT_PAGE, LARGEST_OFFSET, TheStore
 from api.portal import sequence_search
 from api.portal.diagram import diagram
 from api.portal.pages import NumberedPage, Visitor, page_router, redirect, render
@@ -73,7 +73,7 @@ def loci_page(
     q: Annotated[str, Query(max_length=LONGEST_NAME)] = "",
     sort: loci.Sort | None = None,
     order: Literal["asc", "desc"] = "desc",
-    bases: Annotated[int, Query(ge=0)] = 0,
+    bases: Annotated[int, Query(ge=0, le=LARGEST_OFFSET)] = 0,
     matches: str = "",
 ) -> Response:
     found = [

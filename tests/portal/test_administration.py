@@ -62,9 +62,12 @@ def test_a_genome_is_uploaded_indexed_shared_and_offered_to_others(visit, sqlite
     page = administrator.page
     page.goto("/genomes")
     page.get_by_label("FASTA file").set_input_files(sample.genome)
-    page.get_by_role("textbox", name="Name").fill("Cress v2")
+    page.get_by_role("textbox", name="Name").fill("Cress")
     administrator.button("Upload and index").click()
-    expect(page.get_by_role("row", name="Cress v2")).to_contain_text("Ready")
+    expect(page.get_by_role("row", name="Cress")).to_contain_text("Ready")
+    administrator.reply = "Cress v2"
+    with page.expect_navigation():
+        administrator.button("Rename Cress").click()
     with page.expect_navigation():
         administrator.button("Share Cress v2").click()
 

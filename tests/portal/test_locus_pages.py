@@ -23,6 +23,7 @@ def loci(sqlite_service, user):
     loci[0].vertices.append(Vertex(bases(70, 70), 2))
     loci[0].edges.append(Edge(3, 4, 1))
     loci[0].transcripts[1].partial = True
+    loci[1].transcripts[3].gene_name = "Minor & rare"
     for number in range(4, 121):
         loci.append(make_locus([exon(200 + number, 1000 * number, "chr2")], {(0,): number}, number))
         loci[-1].transcripts[0].gene_name = f"GENE{number}"
@@ -62,6 +63,13 @@ def test_loci_are_found_by_id_name_position_and_sequence(visitor, page, loci):
     expect(page.get_by_text("650 of 20,650 bases")).to_be_visible()
     visitor.link("SPATA_c1").click()
     expect(page.get_by_role("radio", name="g1_i2")).to_be_checked()
+
+
+def test_a_search_by_name_leads_to_that_gene_within_its_locus(visitor, page, loci):
+    page.goto(loci)
+    search(page, "minor & r")
+    visitor.link("SPATA_c2").click()
+    expect(page.get_by_role("radio", name="g1_i4")).to_be_checked()
 
 
 def test_choosing_an_isoform_lights_its_path(page, loci):

@@ -33,9 +33,15 @@ def libraries(job):
     ]
 
 
-def test_a_dropped_folder_of_files_needs_no_further_choice(form, user):
+def test_a_dropped_folder_of_files_needs_no_further_choice(form, user, tmp_path):
     lanes = [f"a_S1_L00{lane}_R{mate}_001.fq" for mate in (1, 2) for lane in (1, 2)]
-    form.evaluate(DROP, [*lanes, "b.fq", "draft.fa", "genes.gtf", "MD5.txt"])
+    (tmp_path / "more").mkdir()
+    for name in *lanes, "more/b.fq", "draft.fa", "genes.gtf", "MD5.txt", ".DS_Store":
+        (tmp_path / name).write_text(name)
+    chromium = form.context.new_cdp_session(form)
+    folder = {"items": [], "files": [str(tmp_path)], "dragOperationsMask": 1}
+    for event in "dragEnter", "dragOver", "drop":
+        chromium.send("Input.dispatchDragEvent", {"type": event, "x": 300, "y": 300, "data": folder})
     expect(form.get_by_text("5 files in 2 samples")).to_be_visible()
     expect(form.get_by_text("no use for them: MD5.txt")).to_be_visible()
     job = submitted(form, user)
@@ -110,6 +116,14 @@ def test_a_job_started_during_a_broken_connection_waits_for_its_files(form, user
     form.unroute_all()
     form.wait_for_url(JOB_PAGE)
     assert user.ok("GET", "/jobs")["total"] == 1
+
+
+def test_an_annotation_without_a_genome_is_not_dropped_in_silence(form, visitor, user):
+    form.evaluate(DROP, ["a.fq", "genes.gtf"])
+    visitor.button("Start the assembly").click()
+    expect(form.get_by_role("alert")).to_contain_text("genes.gtf is an annotation, which needs its genome")
+    visitor.button("Remove genes.gtf").click()
+    assert submitted(form, user)["annotation"] is None
 
 
 def test_a_file_over_the_quota_says_what_to_do(visit, sqlite_service):

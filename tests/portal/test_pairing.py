@@ -6,7 +6,8 @@ from tests.portal.visitor import Visitor
 
 PAIR = """async (names) => {
   const { pairByName } = await import("/static/submit/pairing.js");
-  return pairByName(names.map((name) => ({ name }))).map((lane) => [lane.sample, lane.first.name, lane.second?.name]);
+  const lanes = pairByName(names.map((name) => ({ name })));
+  return lanes.map((lane) => [lane.sample, lane.first.name, lane.second?.name]);
 }"""
 KIND = """async (name) => (await import("/static/submit/pairing.js")).kindOf(name)"""
 

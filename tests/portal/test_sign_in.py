@@ -169,3 +169,21 @@ def test_pages_keep_to_the_permissions_of_the_api(connect, sqlite_service, user)
     for path in "/admin", f"/admin/users/{user.name}":
         assert owner.get(path).status_code == 403
     assert owner.change("POST", "/admin/users/admin/link").status_code == 403
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/?page=0",
+        "/?q=%00",
+        "/jobs/%00",
+        "/jobs/{job}/loci?sort=row",
+        pytest.param("/jobs/{job}/loci?bases=" + "9" * 400, id="huge"),
+        "/jobs/{job}/loci/" + "9" * 30,
+    ],
+)
+def test_a_garbled_address_gets_a_page_that_says_so(connect, sqlite_service, user, path):
+    job = plant(sqlite_service, user, [])
+    answer = connect(token=user.token).get(path.format(job=job))
+    assert answer.status_code in (404, 422)
+    assert "Back to your jobs" in answer.text

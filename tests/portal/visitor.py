@@ -33,6 +33,7 @@ class Client(httpx.Client):
 class Visitor:
     def __init__(self, browser, url):
         self.url, self.faults = url, []
+        self.reply = ""  # to a prompt
         self.context = browser.new_context(
             base_url=url, viewport=DESKTOP, permissions=["clipboard-read", "clipboard-write"]
         )
@@ -54,7 +55,7 @@ class Visitor:
     def _agree(self, dialog):
         if dialog.type == "alert":
             self.faults.append("A name ran as a script")
-        dialog.accept()
+        dialog.accept(self.reply)
 
     def sign_in(self, token):
         with Client(self.url) as client:

@@ -1,6 +1,7 @@
 // Buttons and forms that call the API, as their attributes say:
 //   data-api      the method and the URL. A form sends its fields, and a button its data-body
 //   data-confirm  a question to ask first
+//   data-ask      a field of the body for the user to edit first
 //   data-reveal   the field of the answer that holds a secret to show
 //   data-then     where to go afterwards, with {fields} of the answer; without it the page is reloaded
 //   data-done     what the form says after that reload
@@ -15,8 +16,9 @@ function reveal(kind, secret) {
 }
 
 async function perform(source, body) {
-  const { api, confirm: question, reveal: secret, then, done } = source.dataset;
+  const { api, confirm: question, ask, reveal: secret, then, done } = source.dataset;
   if (question && !confirm(question)) return;
+  if (ask && !(body[ask] = prompt(`New ${ask}:`, body[ask])?.trim())) return;
   const [method, url] = api.split(" ");
   const answer = await call(method, url, body);
   if (secret) await reveal(secret, answer[secret]);

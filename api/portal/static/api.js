@@ -8,7 +8,9 @@ export const csrfHeader = () => ({ "X-CSRF-Token": document.querySelector("meta[
 /** Its message is fit to show. `status` is 0 if the server was not reached. */
 export class Problem extends Error {
   constructor(status, body = "") {
-    let detail = status ? `The server answered with error ${status}. Try again shortly.` : "The server does not answer. Check the network and try again.";
+    let detail = status
+      ? `The server answered with error ${status}. Try again shortly.`
+      : "The server does not answer. Check the network and try again.";
     try {
       detail = JSON.parse(body).detail ?? detail;
     } catch {
@@ -23,7 +25,11 @@ export async function call(method, url, body, headers = {}) {
   const json = { Accept: "application/json", ...(body && { "Content-Type": "application/json" }) };
   let response, text;
   try {
-    response = await fetch(url, { method, headers: { ...json, ...csrfHeader(), ...headers }, body: body && JSON.stringify(body) });
+    response = await fetch(url, {
+      method,
+      headers: { ...json, ...csrfHeader(), ...headers },
+      body: body && JSON.stringify(body),
+    });
     text = await response.text();
   } catch {
     throw new Problem(0);
@@ -57,10 +63,15 @@ export async function attempt(button, place, work) {
 
 export function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
-  if (field.type === "textarea") return field.value.split("\n").map((line) => line.trim()).filter(Boolean);
+  if (field.type === "textarea")
+    return field.value
+      .split("\n")
+      .map((line) => line.trim())
+      .filter(Boolean);
   if (field.type !== "number") return field.value;
   if (field.value === "") return null;
   return field.dataset.unit ? Math.round(field.valueAsNumber * field.dataset.unit) : field.valueAsNumber;
 }
 
-export const valuesOf = (fields) => Object.fromEntries([...fields].map((field) => [field.name, valueOf(field)]));
+export const valuesOf = (fields) =>
+  Object.fromEntries([...fields].map((field) => [field.name, valueOf(field)]));

@@ -7,7 +7,8 @@ const HIDDEN_POLL_MILLISECONDS = 15_000; // only the tab's title can be seen
 const dateFormat = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 function showLocalTimes(root) {
-  for (const time of root.querySelectorAll("time")) time.textContent = dateFormat.format(new Date(time.dateTime));
+  for (const time of root.querySelectorAll("time"))
+    time.textContent = dateFormat.format(new Date(time.dateTime));
 }
 
 /** Changes only what differs, so that focus, selections and open folds stay. */
@@ -17,7 +18,10 @@ function update(old, fresh) {
     old.replaceWith(fresh);
     return;
   }
-  const [ours, theirs] = [[...old.childNodes].filter((node) => !node.matches?.(".outcome")), [...fresh.childNodes]];
+  const [ours, theirs] = [
+    [...old.childNodes].filter((node) => !node.matches?.(".outcome")),
+    [...fresh.childNodes],
+  ];
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
     if (fresh.hasAttribute(name)) old.setAttribute(name, fresh.getAttribute(name));
     else if (name !== "open") old.removeAttribute(name);
@@ -44,10 +48,16 @@ let timer;
 function schedule() {
   clearTimeout(timer);
   if (!document.querySelector("[data-live]")) return;
-  timer = setTimeout(async () => {
-    byId("offline").hidden = await refresh().then(() => true, () => false);
-    schedule();
-  }, document.hidden ? HIDDEN_POLL_MILLISECONDS : POLL_MILLISECONDS);
+  timer = setTimeout(
+    async () => {
+      byId("offline").hidden = await refresh().then(
+        () => true,
+        () => false,
+      );
+      schedule();
+    },
+    document.hidden ? HIDDEN_POLL_MILLISECONDS : POLL_MILLISECONDS,
+  );
 }
 
 document.addEventListener("visibilitychange", schedule);

@@ -24,16 +24,23 @@ function markFacts(vertices) {
   const total = (kind) => bases(vertices.flatMap((vertex) => vertex[kind]));
   return {
     "Not in the genome": total("missing") > 0 && `${counted(total("missing"), "base")}, from the reads alone`,
-    "Filled from the genome": total("filled") > 0 && `${counted(total("filled"), "base")} that no read covers`,
+    "Filled from the genome":
+      total("filled") > 0 && `${counted(total("filled"), "base")} that no read covers`,
   };
 }
 
 function marked({ sequence, missing, filled }) {
-  const spans = [...missing.map((span) => [...span, "missing"]), ...filled.map((span) => [...span, "filled"])];
+  const spans = [
+    ...missing.map((span) => [...span, "missing"]),
+    ...filled.map((span) => [...span, "filled"]),
+  ];
   const parts = [];
   let done = 0;
   for (const [start, end, kind] of spans.sort((a, b) => a[0] - b[0])) {
-    parts.push(sequence.slice(done, start), html("mark", { class: kind }, sequence.slice(Math.max(start, done), end)));
+    parts.push(
+      sequence.slice(done, start),
+      html("mark", { class: kind }, sequence.slice(Math.max(start, done), end)),
+    );
     done = Math.max(done, end);
   }
   return [...parts, sequence.slice(done)];
@@ -49,23 +56,39 @@ function sequenceBox(name, vertices) {
       { class: "sequence", tabindex: 0, role: "region", "aria-label": `Sequence of ${name}` },
       vertices.map((vertex) => html("span", { title: `v${vertex.id}` }, marked(vertex))),
     ),
-    html("div", { class: "actions" }, button("Copy sequence", sequence), button("Copy as FASTA", `>${name}\n${sequence}\n`)),
+    html(
+      "div",
+      { class: "actions" },
+      button("Copy sequence", sequence),
+      button("Copy as FASTA", `>${name}\n${sequence}\n`),
+    ),
   ];
 }
 
 export function isoformPanel(locus, transcript, samples) {
   const vertices = transcript.path.map((vertex) => locus.vertices[vertex]);
-  const counts = transcript.counts.map((count, at) => (samples.length > 1 ? `${samples[at]}: ` : "") + number(count));
-  const annotation = [NOVELTY[transcript.novelty], transcript.gene_name, transcript.annotated_as].filter(Boolean);
+  const counts = transcript.counts.map(
+    (count, at) => (samples.length > 1 ? `${samples[at]}: ` : "") + number(count),
+  );
+  const annotation = [NOVELTY[transcript.novelty], transcript.gene_name, transcript.annotated_as].filter(
+    Boolean,
+  );
   return html(
     "div",
     {},
     html("h2", { class: "name" }, `Isoform ${transcript.id}`),
     transcript.partial &&
-      html("p", { class: "notice warning" }, "Too partial or faint to call a transcript. It is in fragments.fa."),
+      html(
+        "p",
+        { class: "notice warning" },
+        "Too partial or faint to call a transcript. It is in fragments.fa.",
+      ),
     facts({
-      Length: counted(transcript.length, "base") + (transcript.exons ? ` in ${counted(transcript.exons, "exon")}` : ""),
-      Expression: !transcript.partial && `${number(transcript.tpm)} TPM, ${percent(transcript.share)} of its gene`,
+      Length:
+        counted(transcript.length, "base") +
+        (transcript.exons ? ` in ${counted(transcript.exons, "exon")}` : ""),
+      Expression:
+        !transcript.partial && `${number(transcript.tpm)} TPM, ${percent(transcript.share)} of its gene`,
       "Reads or pairs": counts.join("; "),
       Position: transcript.position,
       Annotation: annotation.join(", "),

@@ -26,9 +26,14 @@ const INTRON_PEAK = 10; // neighbours across an intron are joined by a caret, as
 const LONG_ARC = 700; // its middle may be scrolled out of sight, so it is labelled at both ends
 
 const joinKey = (source, target) => `${source}>${target}`;
+const widthOf = (text) => (text.length - (text.includes(".") ? 0.5 : 0)) * CHARACTER_WIDTH;
 const round = (value) => Math.round(value * 10) / 10;
 const rect = (x, y, width, height, attributes, ...children) =>
-  svg("rect", { x: round(x), y: round(y), width: round(width), height: round(height), ...attributes }, children);
+  svg(
+    "rect",
+    { x: round(x), y: round(y), width: round(width), height: round(height), ...attributes },
+    children,
+  );
 
 /** Stripes and dots tell the two marks apart without their colour. */
 export function patterns() {
@@ -49,7 +54,8 @@ export function patterns() {
 
 function marks(vertex, box, y, height) {
   const scale = box.width / vertex.sequence.length;
-  const notch = (offset) => rect(box.x + offset * scale - 0.75, y, 1.5, height, { fill: "#fff", class: "intron" });
+  const notch = (offset) =>
+    rect(box.x + offset * scale - 0.75, y, 1.5, height, { fill: "#fff", class: "intron" });
   const stretches = ["missing", "filled"].map((kind) =>
     vertex[kind].map(([start, end]) => {
       const width = Math.min(Math.max((end - start) * scale, NARROWEST_MARK), box.width);
@@ -61,7 +67,11 @@ function marks(vertex, box, y, height) {
 }
 
 function label(x, y, text, lit, haloed = false) {
-  const look = { "text-anchor": "middle", fill: lit ? COLOURS.litText : COLOURS.text, "font-weight": lit && "bold" };
+  const look = {
+    "text-anchor": "middle",
+    fill: lit ? COLOURS.litText : COLOURS.text,
+    "font-weight": lit && "bold",
+  };
   const halo = { ...look, fill: "#fff", stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round" };
   const place = { x: round(x), y: round(y) };
   return [haloed && svg("text", { ...place, ...halo }, text), svg("text", { ...place, ...look }, text)];
@@ -74,7 +84,7 @@ function captions(layout, onPath) {
   return byClaim.map(({ id, coverage, sequence }) => {
     const texts = [`v${id}`, short(coverage), `${sequence.length}`];
     const { middle } = layout.boxes[id];
-    const half = (Math.max(...texts.map((text) => text.length)) * CHARACTER_WIDTH) / 2 + 1.5;
+    const half = Math.max(...texts.map(widthOf)) / 2 + 1.5;
     if (taken.some(([left, right]) => middle + half > left && middle - half < right)) return null;
     taken.push([middle - half, middle + half]);
     return [layout.nameY, layout.coverageY, layout.lengthY].map((y, row) =>
@@ -111,7 +121,7 @@ function drawEdge(edge, layout, lit) {
       svg("title", {}, `${counted(edge.support, "read")} from v${edge.source} to v${edge.target}${intron}`),
     ),
     labels:
-      text.length * CHARACTER_WIDTH <= x2 - x1 + 1 &&
+      widthOf(text) <= x2 - x1 + 1 &&
       places.map((x) => label(x, y - peak - thickness / 2 - 3, text, lit, true)),
   };
 }
@@ -148,7 +158,9 @@ export function drawGraph(locus, layout, { path }) {
     "g",
     FONT,
     edges.map((edge) => edge.line),
-    locus.vertices.map((each) => drawVertex(each, layout.boxes[each.id], onPath.has(each.id), used.has(each.id))),
+    locus.vertices.map((each) =>
+      drawVertex(each, layout.boxes[each.id], onPath.has(each.id), used.has(each.id)),
+    ),
     edges.map((edge) => edge.labels),
     captions(layout, onPath),
   );
@@ -176,7 +188,9 @@ export function drawTracks(locus, layout, transcripts, chosen) {
       { class: "track", "data-transcript": transcript.id, transform: `translate(0 ${place * TRACK_HEIGHT})` },
       rect(0, 0, layout.width, TRACK_HEIGHT, { fill: transcript === chosen ? COLOURS.wash : "#fff" }),
       rect(exons[0].x, TRACK_HEIGHT / 2 - 0.75, exons.at(-1).right - exons[0].x, 1.5, { fill: colour }),
-      bridges.map(({ x, right }) => rect(x, top + EXON_HEIGHT / 4, right - x, EXON_HEIGHT / 2, { fill: colour, opacity: 0.35 })),
+      bridges.map(({ x, right }) =>
+        rect(x, top + EXON_HEIGHT / 4, right - x, EXON_HEIGHT / 2, { fill: colour, opacity: 0.35 }),
+      ),
       exons.map(({ x, right }) => rect(x, top, right - x, EXON_HEIGHT, { rx: 2, ...look })),
       path.map((vertex) => marks(locus.vertices[vertex], layout.boxes[vertex], top, EXON_HEIGHT)),
     );

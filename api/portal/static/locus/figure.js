@@ -30,13 +30,23 @@ export function figure(locus, title, transcripts, chosen) {
     name(TITLE_HEIGHT + layout.coverageY, "Coverage"),
     name(TITLE_HEIGHT + layout.lengthY, "Length (bases)"),
     svg("g", { transform: `translate(${NAMES_WIDTH} ${TITLE_HEIGHT})` }, drawGraph(locus, layout, chosen)),
-    svg("g", { transform: `translate(${NAMES_WIDTH} ${tracksY})` }, drawTracks(locus, layout, transcripts, chosen)),
+    svg(
+      "g",
+      { transform: `translate(${NAMES_WIDTH} ${tracksY})` },
+      drawTracks(locus, layout, transcripts, chosen),
+    ),
     transcripts.map(({ id, share, partial }, place) =>
       name(tracksY + (place + 0.5) * TRACK_HEIGHT + 4, `${id}, ${partial ? "partial" : percent(share)}`),
     ),
     text(NAMES_WIDTH, keyY, KEY, { fill: COLOURS.text }),
     shown.map((kind, place) => [
-      svg("rect", { x: NAMES_WIDTH + 170 * place, y: keyY + 10, width: 18, height: 12, fill: `url(#${kind})` }),
+      svg("rect", {
+        x: NAMES_WIDTH + 170 * place,
+        y: keyY + 10,
+        width: 18,
+        height: 12,
+        fill: `url(#${kind})`,
+      }),
       text(NAMES_WIDTH + 170 * place + 24, keyY + 20, MARKS[kind], { fill: COLOURS.text }),
     ]),
   );

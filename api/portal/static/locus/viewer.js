@@ -17,11 +17,24 @@ const locus = embedded("locus");
 const samples = embedded("samples");
 const viewer = byId("viewer");
 const room = () => viewer.clientWidth - byId("names").offsetWidth;
-const named = (id) => locus.transcripts.find((transcript) => transcript.id === id);
-const weight = (transcript) => transcript.counts.reduce((total, count) => total + count, 0) * !transcript.partial;
+const weight = (transcript) =>
+  transcript.counts.reduce((total, count) => total + count, 0) * !transcript.partial;
 
-let chosen = named(location.hash.slice(1)) ?? [...locus.transcripts].sort((a, b) => weight(b) - weight(a))[0];
-let shown = locus.transcripts.indexOf(chosen) < FIRST_TRACKS ? locus.transcripts.slice(0, FIRST_TRACKS) : locus.transcripts;
+const byReads = [...locus.transcripts].sort((a, b) => weight(b) - weight(a));
+
+/** The transcript with this id, or the main one of the gene with this id or with this in its name. */
+const named = (name) =>
+  byReads.find(
+    ({ id, gene_id, gene_name }) =>
+      id === name || gene_id === name || (name && gene_name?.toLowerCase().includes(name.toLowerCase())),
+  );
+const wanted = () => named(new URLSearchParams(location.hash.slice(1)).keys().next().value ?? "");
+
+let chosen = wanted() ?? byReads[0];
+let shown =
+  locus.transcripts.indexOf(chosen) < FIRST_TRACKS
+    ? locus.transcripts.slice(0, FIRST_TRACKS)
+    : locus.transcripts;
 let vertex = null;
 let squeeze = null;
 let layout;
@@ -67,7 +80,9 @@ function draw() {
   const { width, height } = layout;
   const tracksHeight = shown.length * TRACK_HEIGHT;
   const picture = (size, ...content) => svg("svg", { width, height: size, "aria-hidden": "true" }, content);
-  byId("graph").replaceChildren(picture(height, band(layout, vertex?.id, height), drawGraph(locus, layout, lit)));
+  byId("graph").replaceChildren(
+    picture(height, band(layout, vertex?.id, height), drawGraph(locus, layout, lit)),
+  );
   byId("tracks").replaceChildren(
     picture(tracksHeight, drawTracks(locus, layout, shown, chosen), band(layout, vertex?.id, tracksHeight)),
   );
@@ -116,7 +131,9 @@ function chooseVertex(next) {
 /** The vertex whose column was clicked, so that a thin box needs no fine aim. */
 function vertexAt(event) {
   const x = event.clientX - event.currentTarget.getBoundingClientRect().left;
-  return layout.ordered.find(({ id }) => Math.abs(x - layout.boxes[id].middle) <= (layout.boxes[id].width + layout.gap) / 2);
+  return layout.ordered.find(
+    ({ id }) => Math.abs(x - layout.boxes[id].middle) <= (layout.boxes[id].width + layout.gap) / 2,
+  );
 }
 
 byId("graph").addEventListener("click", (event) => vertexAt(event) && chooseVertex(vertexAt(event)));
@@ -158,7 +175,7 @@ byId("save").addEventListener("click", () => {
   save(`${locus.id}.svg`, "image/svg+xml", figure(locus, title, shown, chosen ?? { path: [] }));
 });
 addEventListener("hashchange", () => {
-  const transcript = named(location.hash.slice(1));
+  const transcript = wanted();
   if (!transcript) return;
   if (!shown.includes(transcript)) byId("show-all").click();
   choose(transcript);

@@ -18,7 +18,13 @@ export class Draft {
     const borrow = (file) => file && { ...file, done: true, borrowed: true };
     return new Draft({
       lanes: job.libraries.flatMap(({ sample, strandedness, reads_1, reads_2 }) =>
-        reads_1.map((file, at) => ({ sample, strandedness, first: borrow(file), second: borrow(reads_2[at]), edited: true })),
+        reads_1.map((file, at) => ({
+          sample,
+          strandedness,
+          first: borrow(file),
+          second: borrow(reads_2[at]),
+          edited: true,
+        })),
       ),
       genome: !job.genome_id && borrow(job.genome),
       annotation: borrow(job.annotation),
@@ -47,7 +53,8 @@ export class Draft {
       ({ first, second }) => !second && kindOf(first.name) === "fasta" && !namesAMate(first.name),
     );
     // One FASTA file beside other reads is the genome. Alone it may be either, and is taken for reads.
-    if (genomes.length === 1 && reads.length + this.reads.length > 1 && !this.genome) this.set("genome", genomes[0].first);
+    if (genomes.length === 1 && reads.length + this.reads.length > 1 && !this.genome)
+      this.set("genome", genomes[0].first);
     for (const transfer of transfers) {
       if (SINGLES.includes(kindOf(transfer.name))) this.set(kindOf(transfer.name), transfer);
     }
@@ -84,7 +91,12 @@ export class Draft {
     else if (other) this.lanes.splice(this.lanes.indexOf(other), 1);
     Object.assign(lane, { second: mate, edited: true });
     if (freed && !this.reads.includes(freed)) {
-      this.lanes.splice(this.lanes.indexOf(lane) + 1, 0, { sample: lane.sample, first: freed, second: null, edited: true });
+      this.lanes.splice(this.lanes.indexOf(lane) + 1, 0, {
+        sample: lane.sample,
+        first: freed,
+        second: null,
+        edited: true,
+      });
     }
   }
 

@@ -19,8 +19,14 @@ export function onDrop(take) {
     event.preventDefault();
     handle(event);
   };
-  addEventListener("dragover", ofFiles(() => mark(true)));
-  addEventListener("dragleave", ofFiles(() => mark(false)));
+  addEventListener(
+    "dragover",
+    ofFiles(() => mark(true)),
+  );
+  addEventListener(
+    "dragleave",
+    ofFiles(() => mark(false)),
+  );
   addEventListener(
     "drop",
     ofFiles(async ({ dataTransfer }) => {

@@ -18,7 +18,9 @@ let requestKey = null;
 
 function suggestedName() {
   const samples = [...new Set(draft.lanes.map((lane) => lane.sample))];
-  const name = draft.sheet?.name ?? (samples.length > 2 ? `${samples[0]} and ${samples.length - 1} more` : samples.join(" and "));
+  const name =
+    draft.sheet?.name ??
+    (samples.length > 2 ? `${samples[0]} and ${samples.length - 1} more` : samples.join(" and "));
   return name.slice(0, form.elements.name.maxLength);
 }
 
@@ -45,7 +47,10 @@ function changed({ redraw = true } = {}) {
     showFields();
     showFiles(draft, changed);
   }
-  for (const part of form.querySelectorAll("[data-for]")) part.hidden = !part.dataset.for.includes(draft.fields.genome);
+  for (const part of form.querySelectorAll("[data-for]"))
+    part.hidden = part.dataset.for !== draft.fields.genome;
+  byId("annotation").hidden = draft.fields.genome === "none" && !draft.annotation;
+  requestKey = null;
   byId("lanes-summary").textContent = describe(draft);
   form.elements.genome_name.placeholder = draft.genome?.name ?? "";
   form.elements.name.placeholder = suggestedName();
@@ -58,7 +63,9 @@ function take(files, part) {
   const added = new Map();
   for (const file of files.filter((each) => !leftOut.includes(each))) {
     const same = draft.files.find((transfer) => transfer.is(file));
-    const older = draft.files.find(({ name, state, borrowed }) => name === file.name && (borrowed || state === "paused"));
+    const older = draft.files.find(
+      ({ name, state, borrowed }) => name === file.name && (borrowed || state === "paused"),
+    );
     const transfer = same ?? Transfer.of(file);
     if (!same && older) draft.replace(older, transfer);
     if (same || older) transfer.send(file);
@@ -71,7 +78,8 @@ function take(files, part) {
     else leftOut.push(file);
   }
   byId("left-out").hidden = !leftOut.length;
-  byId("left-out").textContent = `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
+  byId("left-out").textContent =
+    `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
   changed();
 }
 
@@ -90,14 +98,24 @@ async function importPaths() {
 
 function neededFiles() {
   const { genome } = draft.fields;
-  return [...draft.reads, draft.sheet, genome === "upload" && draft.genome, genome !== "none" && draft.annotation].filter(Boolean);
+  return [
+    ...draft.reads,
+    draft.sheet,
+    genome === "upload" && draft.genome,
+    genome !== "none" && draft.annotation,
+  ].filter(Boolean);
 }
 
 function requireReady() {
   if (!draft.reads.length) throw new Error("Add at least one file of reads.");
-  if (draft.fields.genome === "upload" && !draft.genome) throw new Error("Choose the genome file, or choose “No genome”.");
-  if (draft.fields.genome === "none" && draft.annotation && !draft.genome) {
-    throw new Error(`${draft.annotation.name} is an annotation, which needs its genome. Choose the genome, or remove the annotation.`);
+  if (draft.fields.genome === "upload" && !draft.genome)
+    throw new Error("Choose the genome file, or choose “No genome”.");
+  if (draft.fields.genome === "stored" && !draft.fields.genome_id)
+    throw new Error("Choose one of the stored genomes.");
+  if (draft.fields.genome === "none" && draft.annotation && !draft.annotation.borrowed) {
+    throw new Error(
+      `${draft.annotation.name} is an annotation, which needs its genome. Choose the genome, or remove the annotation.`,
+    );
   }
   const stuck = neededFiles().find(({ state }) => state === "paused" || state === "failed");
   if (stuck) throw new Error(`The upload of ${stuck.name} has stopped. Resume it, or remove the file.`);
@@ -110,7 +128,10 @@ async function genomeRequest() {
   if (genome === "stored") return { genome_id, annotation };
   if (!store) return { genome: draft.genome.id, annotation };
   // Remembered, so that a job which is refused and sent again does not store the genome twice.
-  draft.genome.stored ??= await call("POST", `${API}/genomes`, { genome: draft.genome.id, name: genome_name.trim() || null });
+  draft.genome.stored ??= await call("POST", `${API}/genomes`, {
+    genome: draft.genome.id,
+    name: genome_name.trim() || null,
+  });
   return { genome_id: draft.genome.stored.id, annotation };
 }
 
@@ -136,7 +157,9 @@ async function submit() {
   // The same key after a lost answer gives the job that was made, and not a second one.
   requestKey ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
   const job = await call("POST", `${API}/jobs`, request, { "Idempotency-Key": requestKey });
-  await Promise.all(draft.files.filter((file) => !neededFiles().includes(file)).map((file) => file.discard()));
+  await Promise.all(
+    draft.files.filter((file) => !neededFiles().includes(file)).map((file) => file.discard()),
+  );
   leave(`/jobs/${job.id}`);
 }
 
@@ -149,7 +172,6 @@ for (const [id, part] of [["files"], ["genome-file", "genome"], ["annotation-fil
 onDrop(take);
 transfers.addEventListener("change", keep);
 form.addEventListener("input", ({ target }) => {
-  requestKey = null;
   // A choice here overrules what an earlier job's sample sheet said.
   if (target.name === "strandedness") for (const lane of draft.lanes) delete lane.strandedness;
   readFields();
@@ -165,13 +187,18 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   attempt(byId("submit"), byId("submit").closest(".card"), submit);
 });
-byId("import")?.addEventListener("click", ({ target }) => attempt(target, target.closest("details"), importPaths));
+byId("import")?.addEventListener("click", ({ target }) =>
+  attempt(target, target.closest("details"), importPaths),
+);
 byId("clear").addEventListener("click", async () => {
-  if (draft.files.some((file) => !file.borrowed) && !confirm("Clear the form and delete its uploads?")) return;
+  if (draft.files.some((file) => !file.borrowed) && !confirm("Clear the form and delete its uploads?"))
+    return;
   finished = true;
   await Promise.all(draft.files.map((file) => file.discard()));
   leave(location.pathname);
 });
 
 changed();
-Promise.all(draft.files.map((file) => file.catchUp())).then(() => draft.files.some((file) => file.state === "paused") && changed());
+Promise.all(draft.files.map((file) => file.catchUp())).then(
+  () => draft.files.some((file) => file.state === "paused") && changed(),
+);

@@ -9,7 +9,8 @@ const storageKey = `genome:${form.dataset.user}`;
 const saved = JSON.parse(localStorage.getItem(storageKey));
 let transfer = saved && new Transfer(saved);
 
-const show = () => byId("genome-chosen").replaceChildren(html("div", { class: "name" }, transfer.name, transfer.view));
+const show = () =>
+  byId("genome-chosen").replaceChildren(html("div", { class: "name" }, transfer.name, transfer.view));
 
 async function submit() {
   const [file] = byId("genome-file").files;
@@ -20,14 +21,21 @@ async function submit() {
   show();
   transfer.send(file);
   await settled(() => [transfer]);
-  if (transfer.state !== "done") throw new Error("The upload stopped. Choose “Upload and index” to go on with it.");
-  await call("POST", `${API}/genomes`, { genome: transfer.id, name: form.elements.name.value.trim() || null });
+  if (transfer.state !== "done")
+    throw new Error("The upload stopped. Choose “Upload and index” to go on with it.");
+  await call("POST", `${API}/genomes`, {
+    genome: transfer.id,
+    name: form.elements.name.value.trim() || null,
+  });
   localStorage.removeItem(storageKey);
   form.reset();
   location.reload();
 }
 
-transfers.addEventListener("change", () => transfer && localStorage.setItem(storageKey, JSON.stringify(transfer)));
+transfers.addEventListener(
+  "change",
+  () => transfer && localStorage.setItem(storageKey, JSON.stringify(transfer)),
+);
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   attempt(form.querySelector("button.primary"), form, submit);

@@ -13,7 +13,11 @@ function controls(draft, changed) {
       act();
       changed();
     };
-    return html("button", { type: "button", class: "small", id, "aria-label": `${text} ${subject}`, onclick }, text);
+    return html(
+      "button",
+      { type: "button", class: "small", id, "aria-label": `${text} ${subject}`, onclick },
+      text,
+    );
   };
 
   function mateList(lane, id) {
@@ -28,7 +32,9 @@ function controls(draft, changed) {
     const fill = (files) =>
       select.replaceChildren(
         html("option", { value: -1 }, "None"),
-        ...files.map((file) => html("option", { value: reads.indexOf(file), selected: file === lane.second && "" }, file.name)),
+        ...files.map((file) =>
+          html("option", { value: reads.indexOf(file), selected: file === lane.second && "" }, file.name),
+        ),
       );
     const fillAll = () => fill(reads.filter((file) => file !== lane.first));
     if (reads.length <= LISTED_AT_ONCE) fillAll();
@@ -45,28 +51,53 @@ function controls(draft, changed) {
       Object.assign(lane, { sample: target.value.trim(), edited: true });
       changed({ redraw: false });
     };
-    const sample = html("input", { id: `sample-${place}`, value: lane.sample, required: "", pattern: ".*\\S.*", maxlength: 255, oninput: rename });
+    const sample = html("input", {
+      id: `sample-${place}`,
+      value: lane.sample,
+      required: "",
+      pattern: ".*\\S.*",
+      maxlength: 255,
+      oninput: rename,
+    });
     return html(
       "li",
       {},
       html("label", {}, "Sample", sample),
-      html("div", {}, html("div", { class: "caption" }, second ? "Read 1" : "Reads"), html("div", { class: "file name" }, first.name), first.view),
       html(
         "div",
         {},
-        html("label", { for: `mate-${place}` }, "Read 2", html("span", { class: "unseen" }, ` for ${first.name}`)),
+        html("div", { class: "caption" }, second ? "Read 1" : "Reads"),
+        html("div", { class: "file name" }, first.name),
+        first.view,
+      ),
+      html(
+        "div",
+        {},
+        html(
+          "label",
+          { for: `mate-${place}` },
+          "Read 2",
+          html("span", { class: "unseen" }, ` for ${first.name}`),
+        ),
         mateList(lane, `mate-${place}`),
         second?.view,
-        !second && namesAMate(first.name) && html("div", { class: "doubt" }, "The name suggests a mate. Add it, or go on with single reads."),
+        !second &&
+          namesAMate(first.name) &&
+          html("div", { class: "doubt" }, "The name suggests a mate. Add it, or go on with single reads."),
       ),
       html(
         "div",
         { class: "actions end" },
-        second && button("Swap", `${first.name} and its mate`, `swap-${place}`, () => Object.assign(lane, { first: second, second: first })),
-        !second && kindOf(first.name) === "fasta" && button("Use as genome", first.name, null, () => {
-          draft.takeOut(lane);
-          draft.set("genome", first);
-        }),
+        second &&
+          button("Swap", `${first.name} and its mate`, `swap-${place}`, () =>
+            Object.assign(lane, { first: second, second: first }),
+          ),
+        !second &&
+          kindOf(first.name) === "fasta" &&
+          button("Use as genome", first.name, null, () => {
+            draft.takeOut(lane);
+            draft.set("genome", first);
+          }),
         button("Remove", first.name, `remove-${place}`, () => {
           draft.takeOut(lane);
           first.discard();
@@ -84,7 +115,12 @@ function controls(draft, changed) {
       draft.addReads([lane.first, lane.second].filter((each) => each && each !== file));
       file.discard();
     };
-    return html("li", {}, html("div", { class: "name" }, file.name, file.view), button("Remove", file.name, `remove-${place}`, remove));
+    return html(
+      "li",
+      {},
+      html("div", { class: "name" }, file.name, file.view),
+      button("Remove", file.name, `remove-${place}`, remove),
+    );
   }
 
   function single(part) {
@@ -94,7 +130,13 @@ function controls(draft, changed) {
       draft.addReads([file]);
     };
     return [
-      html("div", { class: "name" }, part === "sheet" && "Sample sheet: ", html("b", {}, file.name), file.view),
+      html(
+        "div",
+        { class: "name" },
+        part === "sheet" && "Sample sheet: ",
+        html("b", {}, file.name),
+        file.view,
+      ),
       part === "genome" && !file.borrowed && button("Use as reads", file.name, null, asReads),
       button("Remove", file.name, null, () => draft.set(part, null)),
     ].filter(Boolean);
@@ -121,7 +163,10 @@ export function showFiles(draft, changed) {
   byId("lanes").replaceChildren(...(draft.sheet ? draft.reads.map(sheetRow) : draft.lanes.map(laneRow)));
   for (const part of SINGLES) {
     byId(`${part}-chosen`).replaceChildren(...(draft[part] ? single(part) : []));
-    byId(`${part}-chooser`)?.toggleAttribute("hidden", Boolean(draft[part]) && draft[part].state !== "paused");
+    byId(`${part}-chooser`)?.toggleAttribute(
+      "hidden",
+      Boolean(draft[part]) && draft[part].state !== "paused",
+    );
   }
   if (!focused.isConnected) (byId(focused.id) ?? byId("files")).focus({ preventScroll: true });
 }

@@ -43,7 +43,12 @@ function markOf(name, pattern) {
 export const namesAMate = (name) => MARKS[0].test(stem(name));
 
 function sampleOf(rest) {
-  return rest.replace(LANE, "").replace(CHUNK, "").replace(/^[._ -]+|[._ -]+$/g, "") || "sample";
+  return (
+    rest
+      .replace(LANE, "")
+      .replace(CHUNK, "")
+      .replace(/^[._ -]+|[._ -]+$/g, "") || "sample"
+  );
 }
 
 /** Lanes, as {sample, first, second}, from objects that have a `name`. `second` is null without a mate. */
@@ -68,7 +73,11 @@ export function pairByName(files) {
     }
   }
   for (const file of alone) {
-    lanes.push({ sample: sampleOf(markOf(file.name, MARKS[0])?.rest ?? stem(file.name)), first: file, second: null });
+    lanes.push({
+      sample: sampleOf(markOf(file.name, MARKS[0])?.rest ?? stem(file.name)),
+      first: file,
+      second: null,
+    });
   }
   return lanes.sort((a, b) => byName(a.first.name, b.first.name));
 }

@@ -82,7 +82,8 @@ export class Transfer {
         this.#show();
       },
       onSuccess: () => this.#end("done"),
-      onError: (error) => this.#end("failed", new Problem(statusOf(error), error.originalResponse?.getBody()).message),
+      onError: (error) =>
+        this.#end("failed", new Problem(statusOf(error), error.originalResponse?.getBody()).message),
     });
     this.#upload.start();
   }
@@ -91,7 +92,9 @@ export class Transfer {
   async catchUp() {
     if (!this.id) return;
     const before = this.state;
-    const upload = await call("GET", `${API}/uploads/${this.id}`).catch((error) => error.status === 404 && { id: null, received: 0 });
+    const upload = await call("GET", `${API}/uploads/${this.id}`).catch(
+      (error) => error.status === 404 && { id: null, received: 0 },
+    );
     if (!upload || this.state !== before) return;
     [this.id, this.sent] = [upload.id, upload.received];
     this.#become(upload.complete ? "done" : "paused");
@@ -125,11 +128,17 @@ export class Transfer {
       done: `✓ On the server, ${size(this.size)}`,
       paused: `Stopped at ${amount}. Choose the file again.`,
     };
-    const bar = html("progress", { value: this.sent, max: this.size || 1, "aria-label": `Upload of ${this.name}` });
+    const bar = html("progress", {
+      value: this.sent,
+      max: this.size || 1,
+      "aria-label": `Upload of ${this.name}`,
+    });
     this.view.className = `transfer ${this.state}`;
     this.view.replaceChildren(message ?? words[this.state]);
     if (this.state === "failed") {
-      this.view.append(html("button", { type: "button", class: "small", onclick: () => this.send() }, "Resume"));
+      this.view.append(
+        html("button", { type: "button", class: "small", onclick: () => this.send() }, "Resume"),
+      );
     }
     if (this.state !== "done") this.view.append(bar);
   }
