@@ -1,7 +1,9 @@
 """`python -m api FD` serves on the listening socket FD. `spata serve` starts it."""
 
+import resource
 import socket
 import sys
+from contextlib import suppress
 
 import uvicorn
 
@@ -12,6 +14,9 @@ from spata.store.settings import load_settings
 
 SHUTDOWN_SECONDS = 3  # for requests under way. An upload or download resumes afterwards
 KEEP_ALIVE_SECONDS = 75  # longer than proxies and clients keep a connection, so that they close it first
+
+with suppress(ValueError, OSError):  # a form keeps all its files open, and may have more than the usual 1,024
+    resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
 
 settings = load_settings()
 configure_logging(settings, "api")

@@ -1,5 +1,6 @@
 """The parts of the OpenAPI document that FastAPI cannot see, because routes read those bodies themselves."""
 
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
@@ -34,6 +35,7 @@ def json_or_form(model: type[BaseModel]) -> dict[str, Any]:
 def complete_schema(app: FastAPI) -> None:
     generate = app.openapi
 
+    @cache
     def openapi() -> dict[str, Any]:
         document = generate()
         models = JobRequest, GenomeRequest, Problem

@@ -13,8 +13,10 @@ from sqlalchemy.exc import OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import compile_path
 
 from spata.errors import SpataError
+from spata.store.database import is_disk_full
 from spata.store.recipes import FILE_PATTERN
 from spata.store.refusals import DiskFull, Invalid, Refusal, TooManyFailures
 from spata.store.text import storable
@@ -63,6 +65,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(error.status, str(error), {"Retry-After": str(error.retry_seconds)})
         case SpataError():
             return problem(error.status if isinstance(error, Refusal) else Invalid.status, str(error))
+        case HTTPException(status_code=405) if methods := _documented_methods(request):
+            return problem(405, f"This route takes {methods}.", {"Allow": methods})
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
         case RequestValidationError():
@@ -71,7 +75,7 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(400, "The connection was lost.")
         case OSError(errno=errno.ENOSPC | errno.EDQUOT):
             return problem(DiskFull.status, str(DiskFull()))
-        case OperationalError() if "disk is full" in str(error.orig):
+        case OperationalError() if is_disk_full(error):
             return problem(DiskFull.status, str(DiskFull()))
         case OperationalError() | PoolTimeout():
             log.warning("The database is away: %s", getattr(error, "orig", error))
@@ -81,6 +85,13 @@ async def _answer(request: Request, error: Exception) -> Response:
         case OSError():
             log.error("A file operation failed", exc_info=error)
     return problem(500, "Something went wrong on the server. Its log has the details.")
+
+
+def _documented_methods(request: Request) -> str:
+    """Starlette would name only those of the first route with this path."""
+    paths = request.app.openapi()["paths"].items()
+    found = (methods for path, methods in paths if compile_path(path)[0].match(request.scope["path"]))
+    return ", ".join(next(found, ())).upper()
 
 
 def _describe(fault: Mapping[str, Any]) -> str:

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from sqlalchemy import Select, delete, func, select
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
-from spata.store.database import become_writer, open_engine
+from spata.store.database import become_writer, is_disk_full, open_engine
 from spata.store.folder import DataFolder
 from spata.store.models import Job, Token, Trash, Upload, User
 from spata.store.refusals import DiskFull, NotFound
@@ -62,10 +63,15 @@ class Store:
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """Commits unless the block raises. Keep it short: every other writer waits."""
-        with self._writer, Transaction(self.engine, expire_on_commit=False) as db, db.begin():
-            patience = max(self.settings.lease_seconds, MIN_WRITER_PATIENCE_SECONDS)
-            db.store, db.now = self, become_writer(db.connection(), patience)
-            yield db
+        patience = max(self.settings.lease_seconds, MIN_WRITER_PATIENCE_SECONDS)
+        try:
+            with self._writer, Transaction(self.engine, expire_on_commit=False) as db, db.begin():
+                db.store, db.now = self, become_writer(db.connection(), patience)
+                yield db
+        except OperationalError as error:
+            if is_disk_full(error):
+                self.folder.ballast.unlink(missing_ok=True)
+            raise
         if db.wakes_workers:
             self.broker.wake()
         if db.has_trash:

@@ -4,16 +4,17 @@ import sqlite3
 from datetime import UTC, datetime
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from spata.errors import SpataError
 from spata.store.settings import Settings
 
 WRITER_LOCK = int.from_bytes(b"spata")  # any number that other users of the database would not pick
+POSTGRES_DISK_FULL = "53100"
 CONNECT_SECONDS = 5  # so that /readyz answers before a probe gives up
 SQLITE_WAIT_SECONDS = 60  # for the writer's lock: transactions take milliseconds, but disks stall
 KEPT_CONNECTIONS = 8
-MOST_CONNECTIONS = 20  # three API processes and 40 workers stay under Postgres's default of 100
+MOST_CONNECTIONS = 20  # for the API, which leaves 80 of Postgres's default 100 to workers
 
 
 def database_url(settings: Settings) -> URL:
@@ -45,6 +46,11 @@ def open_engine(settings: Settings) -> Engine:
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA foreign_keys = ON")
+
+
+def is_disk_full(error: DBAPIError) -> bool:
+    sqlite = getattr(error.orig, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+    return sqlite or getattr(error.orig, "sqlstate", None) == POSTGRES_DISK_FULL
 
 
 def become_writer(connection: Connection, idle_seconds: float) -> datetime:

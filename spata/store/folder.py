@@ -10,6 +10,8 @@ from spata.errors import SpataError
 from spata.inputs import Source
 from spata.store.models import Job, Upload, new_id
 
+BALLAST_BYTES = 8 * 2**20  # twice what SQLite's write-ahead log grows to
+
 
 @dataclass(frozen=True)
 class DataFolder:
@@ -29,6 +31,11 @@ class DataFolder:
     @property
     def admin_token(self) -> Path:
         return self.root / "admin.token"
+
+    @property
+    def ballast(self) -> Path:
+        """Given up when others fill the disk, so that SQLite can still record why jobs failed."""
+        return self.root / "ballast"
 
     @property
     def scratch(self) -> Path:

@@ -1,6 +1,7 @@
 """The periodic repair of whatever was lost, and removal of whatever has expired."""
 
 import logging
+import os
 import threading
 from datetime import timedelta
 
@@ -9,7 +10,7 @@ from sqlalchemy import delete, exists, select
 from spata.store import stages
 from spata.store.core import Store, Transaction
 from spata.store.fairness import next_task
-from spata.store.folder import remove
+from spata.store.folder import BALLAST_BYTES, remove
 from spata.store.leases import reclaim_expired
 from spata.store.models import FailedLogin, Job, Task, Token, Upload
 from spata.store.receiving import open_locked
@@ -47,6 +48,7 @@ def sweep(store: Store) -> None:
         db.wakes_workers = next_task(store, db) is not None
         db.has_trash = True  # from a process that died between its commit and the removal
     _clear_scratch(store)
+    _keep_ballast(store)
 
 
 def _expire_jobs(db: Transaction) -> None:
@@ -83,3 +85,10 @@ def _clear_scratch(store: Store) -> None:
         running = db.execute(select(Task.id, Task.attempt).where(Task.state == "running")).all()
     for path in entries - {store.folder.attempt(*task) for task in running}:
         remove(path)
+
+
+def _keep_ballast(store: Store) -> None:
+    folder = store.folder
+    has_room = folder.free_bytes() > store.settings.min_free_bytes + 2 * BALLAST_BYTES
+    if store.engine.dialect.name == "sqlite" and has_room and not folder.ballast.exists():
+        folder.ballast.write_bytes(os.urandom(BALLAST_BYTES))  # zeros take no room on a compressing disk
