@@ -14,7 +14,7 @@ import psutil
 from spata.server.processes import end_with_parent
 
 SPATA = str(Path(sys.executable).with_name("spata"))
-PATIENCE_SECONDS = 120  # only ever reached by a failing test
+PATIENCE_SECONDS = 60  # only ever reached by a failing test
 
 
 def wait_until(condition, what="the condition"):

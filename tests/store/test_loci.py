@@ -1,24 +1,16 @@
 import pytest
 
-from spata.report.lookup import LocusRow, write_rows
-from spata.store.loci import get_locus, list_loci, write_table
+from spata.store.loci import get_locus, list_loci
 from spata.store.refusals import NotFound
+from tests.harness.loci import locus_row, write_many_loci
 
 COUNT = 50_000
-
-
-def row(number):
-    start = 1000 * (COUNT - number)
-    place = ("HLA:01" if number % 2 else "chr2", start + 1, start + 500) if number % 10 else (None,) * 3
-    names = {7: ("Émb_1", "ACT2"), 8: ("act20",), 9: ("100%",)}.get(number, ())
-    return LocusRow(number, f"SPATA_c{number}", names, *place, 1, 1, 500, 9.0, number % 1000, 3, (), 0, 0)
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("odd ?#% name")
-    write_rows(folder, map(row, range(1, COUNT + 1)))
-    write_table(folder)
+    write_many_loci(folder, COUNT)
     return folder
 
 
@@ -28,7 +20,7 @@ def numbers(results, offset=0, limit=3, **arguments):
 
 def test_pages_hold_whole_rows_and_the_total(results):
     page = list_loci(results, 6, 2)
-    assert (page.items, page.total) == ([row(7), row(8)], COUNT)
+    assert (page.items, page.total) == ([locus_row(7, COUNT), locus_row(8, COUNT)], COUNT)
     assert numbers(results, offset=COUNT - 1) == [COUNT]
 
 
@@ -65,6 +57,6 @@ def test_numbers_narrow_a_search(results):
 
 
 def test_a_locus_is_found_by_any_of_its_ids(results):
-    assert get_locus(results, "12") == get_locus(results, "SPATA_c12_g1_i1") == row(12)
+    assert get_locus(results, "12") == get_locus(results, "SPATA_c12_g1_i1") == locus_row(12, COUNT)
     with pytest.raises(NotFound):
         get_locus(results, "0")
