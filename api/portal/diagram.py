@@ -24,7 +24,7 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
     levels = arc_levels([(column[source], column[target]) for source, target in joins])
     missing = _missing(graph, blocks, lengths) if has_genome else [[] for _ in blocks]
     transcripts = [
-        each | {"introns": _introns_of_joins(each["path"], _blocks(each), lengths, column)}
+        _without_blocks(each) | {"introns": _introns_of_joins(each["path"], _blocks(each), lengths, column)}
         for each in _described(graph["transcripts"], locus_tpm)
     ]
     introns = {
@@ -40,7 +40,7 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
     return {
         "id": graph["id"],
         "vertices": [
-            vertex
+            _without_blocks(vertex)
             | {
                 "column": column[number],
                 "position": _position(blocks[number]),
@@ -85,6 +85,11 @@ def _described(transcripts: list[Json], locus_tpm: float) -> list[Json]:
 
 def _blocks(owner: Json) -> list[Block]:
     return [Block(**block) for block in owner["blocks"]]
+
+
+def _without_blocks(owner: Json) -> Json:
+    """Blocks are most of a large locus's JSON, and the page has no use for them."""
+    return {key: value for key, value in owner.items() if key != "blocks"}
 
 
 def _position(blocks: list[Block]) -> str:

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 SHORTEST_QUERY = 20
 """A primer. Anything shorter occurs by chance in a large transcriptome."""
-LONGEST_QUERY = 50_000
-"""Above nearly every transcript."""
+LONGEST_QUERY = 20_000
+"""Above nearly every transcript. Chance hits, and so the time, grow with the length."""
 SURE_MATCH = 32
 """A query that does not match over half its length must match this many bases, which chance never does."""
 MOST_CANDIDATES = 500
@@ -29,7 +29,7 @@ MOST_SEEDS = 100_000
 WORD = 8
 SHORT_SEED, LONG_SEED = 13, 16
 """The long seed gives fewer chance hits, and serves queries that need a `SURE_MATCH` anyway."""
-TABLE_BITS = 20
+TABLE_BITS = 22
 WORDS_AT_A_TIME = 1 << 15
 """With the table, fits in a processor's cache."""
 CASE_BLIND = 0xDFDF_DFDF_DFDF_DFDF

@@ -59,8 +59,8 @@ def test_loci_are_found_by_id_name_position_and_sequence(visitor, page, loci):
     expect(page.get_by_text("That sequence has 12 bases. Paste from 20")).to_be_visible()
 
     locus = skipped_exon_locus()
-    assert search(page, f">pasted\n{locus.spell(locus.transcripts[1])}\n{bases(20_000, 1)}") == ["SPATA_c1"]
-    expect(page.get_by_text("650 of 20,650 bases")).to_be_visible()
+    assert search(page, f">pasted\n{locus.spell(locus.transcripts[1])}\n{bases(19_000, 1)}") == ["SPATA_c1"]
+    expect(page.get_by_text("650 of 19,650 bases")).to_be_visible()
     visitor.link("SPATA_c1").click()
     expect(page.get_by_role("radio", name="g1_i2")).to_be_checked()
 

@@ -71,6 +71,16 @@ def test_pairing_and_settings_can_be_corrected(form, visitor, user):
     assert user.ok("GET", "/uploads")["total"] == 4
 
 
+def test_a_fasta_file_becomes_the_genome_when_reads_follow_and_can_be_turned_back(form, visitor, user):
+    form.evaluate(DROP, ["old.fa"])
+    expect(visitor.button("Use as genome")).to_be_visible()
+    form.evaluate(DROP, ["a.fq"])
+    visitor.button("Use as reads").click()
+    form.evaluate(DROP, ["b.fq"])
+    expect(form.get_by_text("3 files in 3 samples")).to_be_visible()
+    assert submitted(form, user)["genome"] is None
+
+
 def test_a_sample_sheet_decides_the_pairing(form, user, tmp_path):
     (tmp_path / "sheet.csv").write_text("sample,fastq_1,fastq_2,strandedness\nroot,x.fq,y.fq,reverse\n")
     form.evaluate(DROP, ["x.fq", "y.fq"])

@@ -10,7 +10,7 @@ import { TRACK_HEIGHT, layOut } from "./layout.js";
 const FIRST_TRACKS = 40; // the exhaustive method can list a thousand
 // The whole locus is shown at first if that leaves each vertex this many pixels. A phone would otherwise
 // show only a handful of vertices, so it gives up more of the labels.
-const LEAST_PITCH = { wide: 24, phone: 7 };
+const LEAST_PITCH = { wide: 18, phone: 7 };
 const PHONE_ROOM = 400;
 
 const locus = embedded("locus");

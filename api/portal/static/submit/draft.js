@@ -48,17 +48,26 @@ export class Draft {
 
   /** Gives each new transfer the part that its name suggests. */
   add(transfers) {
-    const reads = transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name)));
-    const genomes = pairByName(reads).filter(
-      ({ first, second }) => !second && kindOf(first.name) === "fasta" && !namesAMate(first.name),
-    );
-    // One FASTA file beside other reads is the genome. Alone it may be either, and is taken for reads.
-    if (genomes.length === 1 && reads.length + this.reads.length > 1 && !this.genome)
-      this.set("genome", genomes[0].first);
     for (const transfer of transfers) {
       if (SINGLES.includes(kindOf(transfer.name))) this.set(kindOf(transfer.name), transfer);
     }
-    this.addReads(reads.filter((transfer) => transfer !== this.genome));
+    this.addReads(transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name))));
+    // One FASTA file beside other reads is the genome. Alone it may be either, and is taken for reads.
+    const fastas = this.lanes.filter(
+      ({ first, second, edited }) =>
+        !second && !edited && kindOf(first.name) === "fasta" && !namesAMate(first.name),
+    );
+    if (fastas.length === 1 && this.lanes.length > 1 && !this.genome) this.useAsGenome(fastas[0]);
+  }
+
+  useAsGenome(lane) {
+    this.takeOut(lane);
+    this.set("genome", lane.first);
+  }
+
+  useGenomeAsReads() {
+    this.lanes.push({ ...pairByName([this.genome])[0], edited: true });
+    [this.genome, this.fields.genome] = [null, "none"];
   }
 
   /** A file that came earlier without its mate may find it now. */

@@ -94,10 +94,7 @@ function controls(draft, changed) {
           ),
         !second &&
           kindOf(first.name) === "fasta" &&
-          button("Use as genome", first.name, null, () => {
-            draft.takeOut(lane);
-            draft.set("genome", first);
-          }),
+          button("Use as genome", first.name, null, () => draft.useAsGenome(lane)),
         button("Remove", first.name, `remove-${place}`, () => {
           draft.takeOut(lane);
           first.discard();
@@ -125,10 +122,6 @@ function controls(draft, changed) {
 
   function single(part) {
     const file = draft[part];
-    const asReads = () => {
-      [draft.genome, draft.fields.genome] = [null, "none"];
-      draft.addReads([file]);
-    };
     return [
       html(
         "div",
@@ -137,7 +130,9 @@ function controls(draft, changed) {
         html("b", {}, file.name),
         file.view,
       ),
-      part === "genome" && !file.borrowed && button("Use as reads", file.name, null, asReads),
+      part === "genome" &&
+        !file.borrowed &&
+        button("Use as reads", file.name, null, () => draft.useGenomeAsReads()),
       button("Remove", file.name, null, () => draft.set(part, null)),
     ].filter(Boolean);
   }
