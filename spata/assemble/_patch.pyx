@@ -24,7 +24,8 @@ cdef enum:
     END_SLACK = 3  # a match this near a backbone's end counts as reaching it
     FLANK = 24  # bases compared beyond a match
     ALIKE_FLANK = 16  # this many of them equal: the match is part of a diverged repeat, not a shared exon
-    MIN_REPEAT_MATCH = 70  # such a match is believed only when this long
+    MIN_REPEAT_MATCH = 70  # such a match, or one between two places on the genome, is believed only when this long
+    BASES_PER_MISMATCH = 50  # and this much longer for each mismatch
     MIN_REMAINDER = 8  # of a match, once longer ones have taken their part
     DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper than it has reads
 
@@ -75,17 +76,15 @@ cdef class Patcher:
         cdef int room_right = min(size - at, self.starts[other + 1] - position)
         cdef Extension left = extend_left(query, target, room_left, PENALTY, DROP)
         cdef Extension right = extend_right(query, target, room_right, PENALTY, DROP)
-        cdef int before = left.length, after = right.length, forks = 0
+        cdef int before = left.length, after = right.length
         cdef bint repeat = False
         if closes(&left, room_left):
             before = room_left
         else:
-            forks += 1
             repeat |= room_left - before >= FLANK and alike(query - before - FLANK, target - before - FLANK)
         if closes(&right, room_right):
             after = room_right
         else:
-            forks += 1
             repeat |= room_right - after >= FLANK and alike(query + after, target + after)
         cdef int length = before + after, mismatches = left.mismatches + right.mismatches
         if step == 1:
@@ -95,9 +94,7 @@ cdef class Patcher:
         self.tried.push_back(patch)
         if length < self.k or length - left.score - right.score > (PENALTY + 1) * self.e1 * length + 2 * END_SLACK:
             return
-        if repeat and length < MIN_REPEAT_MATCH:
-            return
-        if forks and (repeat or mismatches or length < 2 * self.k) and self.placed_apart(origin, &patch):
+        if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches and (repeat or self.placed_apart(origin, &patch)):
             return
         self.found.push_back(patch)
 

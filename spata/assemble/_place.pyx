@@ -7,6 +7,7 @@ along a sequence whichever strand it lies on.
 from libc.math cimport log2
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport llabs
+from libc.string cimport memcmp, memcpy, memset
 from libcpp.algorithm cimport reverse, sort
 from libcpp.vector cimport vector
 
@@ -21,6 +22,7 @@ cdef int64_t LONGEST = LONGEST_INTRON, SHORTEST = SHORTEST_INTRON
 cdef enum:
     K = 15
     MAX_COPIES = 10  # a k-mer found more often in the windows seeds nothing
+    SPARSE = 6  # inside a match, only every sixth k-mer looks for a better one
     PENALTY = 3
     DROP = 11
     LOOKBACK = 60  # earlier matches that one may follow in a chain
@@ -39,7 +41,8 @@ cdef enum:
 cdef struct Match:
     int start, end  # in the sequence
     int64_t shift  # site less offset
-    int window, score, previous
+    int window  # twice its number, plus 1 on the reverse strand
+    int score, previous
     int signal  # of the intron before it: 1 on the sequence's strand, -1 on the other, or 0
 
 
@@ -109,7 +112,7 @@ cdef class Placer:
         return -3 if ends == 0x2303 else 0
 
     cdef void find_matches(self) except *:
-        cdef int end, at, i, size = self.query.size(), number
+        cdef int end, at, i, size = self.query.size(), number, reached = 0
         cdef int32_t entry
         cdef int64_t position, shift
         cdef bint same
@@ -121,7 +124,7 @@ cdef class Placer:
         self.matches.clear()
         for end in range(size):
             window.push(self.query[end])
-            if end + 1 < K or self.index.count(window.canonical()) > MAX_COPIES:
+            if end + 1 < K or (end < reached and end % SPARSE) or self.index.count(window.canonical()) > MAX_COPIES:
                 continue
             entry = self.index.first(window.canonical())
             while entry >= 0:
@@ -138,10 +141,11 @@ cdef class Placer:
                     query = (self.query.data() if same else self.flipped.data()) + at
                     left = extend_left(query, &self.genome[position], min(at, position - self.windows[number, 0]), PENALTY, DROP)
                     right = extend_right(query, &self.genome[position], min(size - at, self.windows[number, 1] - position), PENALTY, DROP)
-                    match = Match(at - left.length, at + right.length, shift, number, left.score + right.score, -1, 0)
+                    match = Match(at - left.length, at + right.length, shift, 2 * number + (not same), left.score + right.score, -1, 0)
                     if not same:
                         match.start, match.end = size - match.end, size - match.start
                     self.matches.push_back(match)
+                    reached = max(reached, match.end)
         sort(self.matches.begin(), self.matches.end(), ends_sooner)
 
     cdef void choose_chain(self) except *:
@@ -197,34 +201,57 @@ cdef class Placer:
         b.signal = (best_signal > 0) - (best_signal < 0)
         return True
 
-    cdef bint seek(self, Match *a, int end, int64_t furthest, int closing, Match *found) noexcept nogil:
+    cdef int64_t find(self, vector[uint8_t] &pattern, int64_t first, int64_t last) except? -1:
+        """The lowest site from `first` to `last` at which the genome spells `pattern`, or `last + 1`."""
+        cdef int i, size = pattern.size()
+        cdef vector[uint8_t] forward = pattern
+        cdef uint64_t head = 0, mask = 0, word
+        cdef int64_t site, step = 1 if first >= 0 else -1
+        if step < 0:
+            reverse_complement(pattern.data(), size, forward.data())
+        memcpy(&head, forward.data(), min(size, 8))
+        memset(&mask, 0xFF, min(size, 8))
+        cdef const uint8_t *at = &self.genome[first if step > 0 else -first - size]
+        for site in range(first, last + 1):
+            memcpy(&word, at, 8)  # a shorter pattern is never this near the genome's end: an intron follows it
+            if word & mask == head and not memcmp(at, forward.data(), size):
+                return site
+            at += step
+        return last + 1
+
+    cdef bint seek(self, Match *a, int end, int64_t furthest, int closing, Match *found) except -1:
         """Look past an intron for an exon that spells the sequence from the end of `a` to `end`.
 
         Unless `closing` is 0, the exon is followed by a donor site on that strand.
         """
-        cdef int start, i, strand
-        cdef int64_t site, reach
+        cdef int start, i, strand, donor
+        cdef int64_t site, last
+        cdef vector[uint8_t] pattern
         for start in range(min(a.end + 2, end - 3), max(a.start, a.end - SLIDE), -1):
-            strand = 1 if self.pair(start + a.shift) == G << 4 | T else -1 if self.pair(start + a.shift) == C << 4 | T else 0
+            donor = self.pair(start + a.shift)
+            strand = 1 if donor == G << 4 | T else -1 if donor == C << 4 | T else 0
             if not strand or closing == -strand or (not closing and end - start < SHORTEST_TAIL):
                 continue
-            # Chance then gives a false exon one time in thirty.
-            reach = 1LL << min(2 * (end - start + (2 if closing else 0)) - 1, 30)
-            for site in range(start + a.shift + SHORTEST, min(furthest - (end - start), start + a.shift + reach)):
-                for i in range(end - start):
-                    if self.base(site + i) != self.query[start + i] & LETTER:
-                        break
-                else:
-                    if self.signal(start + a.shift, site) != 9 * strand:
-                        continue
-                    if closing and self.pair(site + end - start) != (G << 4 | T if closing > 0 else C << 4 | T):
-                        continue
-                    a.end = start
-                    found[0] = Match(start, end, site - start, a.window, end - start, -1, strand)
-                    return True
+            pattern.assign(1, A)
+            pattern.push_back(G if strand > 0 else C)
+            for i in range(start, end):
+                pattern.push_back(self.query[i] & 3)
+            if closing:
+                pattern.push_back(G if strand > 0 else C)
+                pattern.push_back(T)
+            # Within this reach, chance gives a false exon one time in thirty.
+            last = start + a.shift + (1LL << min(2 * <int>pattern.size() - 5, 30))
+            last = min(last, furthest - <int64_t>pattern.size())
+            site = start + a.shift + SHORTEST - 2
+            if site <= last:
+                site = self.find(pattern, site, last)
+            if site <= last:
+                a.end = start
+                found[0] = Match(start, end, site + 2 - start, a.window, end - start, -1, strand)
+                return True
         return False
 
-    cdef bint seek_between(self, Match *a, Match *b, Match *found) noexcept nogil:
+    cdef bint seek_between(self, Match *a, Match *b, Match *found) except -1:
         cdef int end, acceptor, strand
         for end in range(max(a.end, b.start - 2), min(b.end - 1, b.start + SLIDE)):
             acceptor = self.pair(end + b.shift - 2)
@@ -257,7 +284,7 @@ cdef class Placer:
                 joined.push_back(b)
         self.chain.swap(joined)
 
-    cdef void finish_end(self) except *:
+    cdef void finish_end(self, bint tails) except *:
         """Drop a last exon that may be chance, and seek one too short to have been seeded."""
         cdef Match *last = &self.chain.back()
         cdef Match tail
@@ -267,8 +294,8 @@ cdef class Placer:
                 break
             self.chain.pop_back()
             last = &self.chain.back()
-        cdef int64_t furthest = self.windows[last.window, 1] if last.shift + last.start >= 0 else -self.windows[last.window, 0]
-        if 3 <= size - last.end <= LONGEST_UNSEEDED and self.seek(last, size, furthest, 0, &tail):
+        cdef int64_t furthest = -self.windows[last.window >> 1, 0] if last.window & 1 else self.windows[last.window >> 1, 1]
+        if tails and 3 <= size - last.end <= LONGEST_UNSEEDED and self.seek(last, size, furthest, 0, &tail):
             self.chain.push_back(tail)
 
     cdef void turn_around(self) noexcept nogil:
@@ -279,9 +306,10 @@ cdef class Placer:
         for i in range(<int>self.chain.size() - 1, -1, -1):
             match = &self.chain[i]
             match.start, match.end, match.shift = size - match.end, size - match.start, -match.shift - size
+            match.window ^= 1
             match.signal = -match[-1].signal if i else 0
 
-    def place(self, const uint8_t[::1] bases):
+    def place(self, const uint8_t[::1] bases, bint tails):
         cdef Match match
         self.query.assign(&bases[0], &bases[0] + bases.shape[0])
         self.flipped.resize(bases.shape[0])
@@ -292,7 +320,7 @@ cdef class Placer:
             return []
         self.join_matches()
         for _ in range(2):
-            self.finish_end()
+            self.finish_end(tails)
             self.turn_around()
         return [(match.start, match.end, match.start + match.shift, match.window, match.signal) for match in self.chain]
 

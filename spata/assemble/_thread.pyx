@@ -8,7 +8,7 @@ cdef enum:
     DROP = 14
     MAX_COPIES = 12  # places tried for one seed
     MAX_BRANCHES = 32  # k-mers indexed from one base near the end of a vertex
-    MAX_STEPS = 200  # vertices visited on one side of one seed
+    MAX_STEPS = 400  # vertices visited on one side of one seed
     GOOD_ENOUGH = 12  # points below a perfect score at which no further seed is tried
     MIN_SCORE = 30
 
@@ -138,3 +138,10 @@ cdef class Threader:
             if out.score >= length - GOOD_ENOUGH:
                 break
         return out.score >= min(max(<int>MIN_SCORE, length // 2), length - PENALTY - 1) and out.score > 0
+
+    def find(self, const uint8_t[::1] sequence):
+        cdef Alignment found
+        if not self.align(&sequence[0], sequence.shape[0], 1 + sequence.shape[0] // K, 0, &found):
+            return None
+        path = tuple([found.vertices[i] for i in range(found.count)])
+        return path, found.start, found.end, found.read_start, found.read_end

@@ -115,7 +115,7 @@ class _GenomeBridges:
             size = len(sequences[number])
             for start, end, site, window, _ in own:
                 rows.append((site, site + end - start, 2 * number, start, window))
-                rows.append((start - end - site, -site, 2 * number + 1, size - end, window))
+                rows.append((start - end - site, -site, 2 * number + 1, size - end, window ^ 1))
         self.rows = sorted(rows)
         """Every match on both strands: first site, end site, strand of the backbone, offset, window."""
         self.sites = [row[0] for row in self.rows]
@@ -131,7 +131,7 @@ class _GenomeBridges:
                     own[-1].end_site,
                     own[-1].window,
                 )
-                left = 2 * number + 1, own[0].start, -own[0].site, own[0].window
+                left = 2 * number + 1, own[0].start, -own[0].site, own[0].window ^ 1
                 for end, trim, site, window in right, left:
                     if trim <= MAX_TRIM and (bases := self._onward(end, site, window)):
                         tails[end] = Tail(trim, bases)

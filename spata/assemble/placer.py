@@ -28,6 +28,7 @@ class Match(NamedTuple):
     end: int
     site: int
     window: int
+    """Twice its number, plus 1 on the reverse strand."""
     signal: int
     """Of the intron before it: 1 if its splice signals say that the sequence is sense, -1 if antisense."""
 
@@ -48,8 +49,9 @@ class Placer:
         self._genome = np.asarray(index.bases)
         self._kernel = _place.Placer(self._genome, windows, assembled)
 
-    def place(self, sequence: bytes) -> list[Match]:
-        return list(map(Match._make, self._kernel.place(sequence)))
+    def place(self, sequence: bytes, *, tails: bool = True) -> list[Match]:
+        """With `tails`, also search introns for first and last exons too short to have a seed."""
+        return list(map(Match._make, self._kernel.place(sequence, tails)))
 
     def genome(self, site: int, end_site: int) -> bytes:
         if site >= 0:

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import edlib
 
-from spata.assemble.graph import Graph, Node, topological_order
+from spata.assemble.cycles import break_cycles
+from spata.assemble.graph import Graph, Node
 from spata.sequence import FILLED, plain
 
 WEAK_EDGE = 0.02
@@ -133,29 +134,6 @@ def _routes(fork: Node, avoid: Node, join: Node, length: int) -> Iterator[list[N
             route[-1] is not fork and (between := between + len(route[-1].sequence)) <= length + ALLELE_SHIFT
         ):
             stack += [([*route, node], between) for node in route[-1].successors]
-
-
-def break_cycles(graph: Graph) -> None:
-    """Remove the weakest edge of each cycle. Repeats make them, and so do circular RNAs."""
-    done = set(topological_order(list(graph.nodes)))
-    for start in graph.nodes:
-        trail, ranks = [start], {start: 0}
-        while trail and start not in done:
-            source = next((other for other in trail[-1].predecessors if other not in done), None)
-            if source is None:
-                done.add(trail[-1])
-                del ranks[trail.pop()]
-            elif source not in ranks:
-                ranks[source] = len(trail)
-                trail.append(source)
-            else:
-                cycle = [*trail, source]
-                at = min(
-                    range(ranks[source], len(trail)), key=lambda at: cycle[at].predecessors[cycle[at + 1]]
-                )
-                graph.disconnect(cycle[at + 1], cycle[at])
-                while len(trail) > at + 1:
-                    del ranks[trail.pop()]
 
 
 def trim_filled_ends(graph: Graph) -> None:

@@ -41,7 +41,7 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
         high = len(node.sequence) - (FUZZ if node.successors else 0)
         if low < high:
             before, after = _context(node, backwards=True), _context(node, backwards=False)
-            matches = placer.place(before + node.sequence + after)
+            matches = placer.place(before + node.sequence + after, tails=False)
             found = [(match.start - len(before), match.signal) for match in matches if match.signal]
             if found := [junction for junction in found if low < junction[0] < high]:
                 splicing.junctions[number] = found
@@ -63,7 +63,7 @@ def _joint(source: Node, target: Node, placer: Placer) -> Joint:
     before, after = source.sequence[-CONTEXT:], target.sequence[:CONTEXT]
     before = _context(source, backwards=True, length=CONTEXT - len(before)) + before
     after += _context(target, backwards=False, length=CONTEXT - len(after))
-    matches, middle = placer.place(before + after), len(before)
+    matches, middle = placer.place(before + after, tails=False), len(before)
     near = [pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ]
     if near:
         first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
