@@ -7,7 +7,7 @@
 
 namespace spata {
 
-constexpr uint8_t DOUBTFUL = 4, UNKNOWN = 8, FILLED = 16;
+constexpr uint8_t DOUBTFUL = 4, UNKNOWN = 8, FILLED = 16, REPEAT = 32;
 constexpr uint8_t LETTER = 3 | UNKNOWN;  // the bits by which two bases differ
 constexpr uint64_t EACH_BYTE = 0x0101010101010101ULL;
 

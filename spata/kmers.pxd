@@ -3,7 +3,7 @@ from libc.string cimport memcpy
 
 
 cdef extern from "spata/kmers.hpp" namespace "spata" nogil:
-    const uint8_t DOUBTFUL, UNKNOWN, FILLED, LETTER
+    const uint8_t DOUBTFUL, UNKNOWN, FILLED, REPEAT, LETTER
 
     uint64_t mix(uint64_t x)
     uint64_t kmer_at(const uint8_t *bases, int k)

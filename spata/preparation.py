@@ -15,7 +15,7 @@ from spata.errors import InputError
 from spata.inputs import Library, Options, Source
 from spata.localize import bowtie2
 from spata.localize.anchors import Anchors, find_anchors
-from spata.localize.bins import Bins, genome_windows, make_bins
+from spata.localize.bins import Bins, make_bins
 from spata.localize.genome import GenomeIndex
 from spata.localize.stretches import find_stretches
 from spata.monitor import SILENT, Monitor
@@ -60,15 +60,14 @@ def localize(
     sequence_starts = index.starts if index else np.zeros(1, np.int64)
     spans = np.column_stack(genes.gene_spans()) if genes else np.empty((0, 2), np.int64)
     bins = make_bins(stretches, anchors, sequence_starts, options.d, spans)
-    windows = genome_windows(bins, anchors, sequence_starts)
-    BinStore.save(work, bins.fragments, windows)
+    BinStore.save(work, bins.fragments, bins.windows)
     parts = ((records, bins.assign(mates)) for mates, records in stretches.fragments(monitor))
     write_bins(work, parts, len(bins.costs))
     stretches.spill.unlink()
 
     facts = _facts(libraries, reader, options)
     found = survey(BinStore(work, index).samples(len(facts)) if len(bins.costs) else (), facts, options)
-    localization = _localization(bins, anchors, np.unique(windows[:, 0]).tolist())
+    localization = _localization(bins, anchors)
     warnings = [*_genome_warnings(index, localization), *reader.warnings, *found.warnings]
     samples = list(dict.fromkeys(library.sample for library in libraries))
     record: dict[str, Any] = {
@@ -129,8 +128,8 @@ def _describe(index: GenomeIndex) -> dict[str, Any]:
     return {"name": index.name, "sha256": index.checksum, **sizes}
 
 
-def _localization(bins: Bins, anchors: Anchors, placed_bins: list[int]) -> dict[str, int]:
-    on_genome = int(bins.fragments[placed_bins].sum())
+def _localization(bins: Bins, anchors: Anchors) -> dict[str, int]:
+    on_genome = int(bins.fragments[np.unique(bins.windows[:, 0])].sum())
     return {
         "aligned_reads": anchors.aligned,
         "anchored_reads": int((anchors.positions >= 0).sum()),

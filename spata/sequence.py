@@ -1,9 +1,11 @@
-"""Assembled sequence as bytes, coded like reads, with one more flag."""
+"""Assembled sequence as bytes, coded like reads, with two more flags."""
 
 from spata.reads.chunk import DOUBTFUL, UNKNOWN
 
 FILLED = 16
 """Set on a base that came from the genome because no read covers it."""
+REPEAT = 32
+"""Set on a base of a sequence that has many diverged copies in its bin."""
 
 
 def _letter(code: int) -> int:

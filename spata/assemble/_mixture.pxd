@@ -13,8 +13,8 @@ cdef class Problem:
     cdef:
         vector[Entry] entries
         vector[int32_t] row_ends, free
-        vector[double] counts, backgrounds, exposures, rates
-        vector[double] gradient, hessian, step, trial
+        vector[double] counts, backgrounds, rates
+        vector[double] gradient, drag, hessian, step, trial
         int64_t steps
 
     cdef void clear(self) noexcept nogil
@@ -29,7 +29,9 @@ cdef class Problem:
 cdef class Mixture:
     cdef:
         const int32_t[::1] lengths, members, member_starts, splits, spans, class_starts
-        const double[::1] counts, backgrounds, length_weights
+        const double[:, ::1] class_counts
+        const double[::1] piece_backgrounds, evenness, length_weights
+        vector[double] counts, backgrounds
         double fragment_length
         int first_piece
         KeyIndex path_index
@@ -39,5 +41,9 @@ cdef class Mixture:
         vector[int32_t] ranks, offsets, cursors
         Problem problem
 
+    cdef void weigh(self, int first_column, int end_column, double background_scale) except *
+    cdef double room(self, double length) noexcept nogil
+    cdef double first_rate(self, int32_t path) noexcept nogil
+    cdef void expect(self, vector[int32_t] &chosen, vector[double] &rates, vector[double] &expected) except *
     cdef int32_t intern(self, vector[int32_t] &path) except -1
     cdef double fit(self, vector[int32_t] &chosen, vector[double] &rates, double tolerance) except *

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from libc.math cimport exp, log, sqrt
+from libc.math cimport exp, fabs, log, sqrt
 from libc.stdint cimport uint64_t
 
 from spata.kmers cimport mix
+
+cdef double DAMPING = 0.7
+cdef double SHORTFALL = 0.9
 
 cdef enum:
     MAX_ITERATIONS = 40
@@ -13,14 +16,13 @@ cdef enum:
 
 
 cdef class Problem:
-    """Maximize sum(count * log(background + row . rates)) - exposures . rates over rates >= 0."""
+    """Maximize sum(count * log(background + row . rates)) over rates >= 0. Some counts are negative."""
 
     cdef void clear(self) noexcept nogil:
         self.entries.clear()
         self.row_ends.clear()
         self.counts.clear()
         self.backgrounds.clear()
-        self.exposures.clear()
         self.rates.clear()
 
     cdef void end_row(self, double count, double background) except *:
@@ -38,8 +40,6 @@ cdef class Problem:
                 expected += self.entries[at].weight * rates[self.entries[at].index]
                 at += 1
             total += self.counts[row] * log(1 + expected / self.backgrounds[row])
-        for at in range(self.rates.size()):
-            total -= self.exposures[at] * rates[at]
         self.steps += self.entries.size() + 4 * self.counts.size()
         return total
 
@@ -47,9 +47,10 @@ cdef class Problem:
         cdef size_t row, i, j, start = 0, end, size = self.rates.size()
         cdef double expected, slope, curve
         cdef double *line
+        cdef double *slopes
         cdef Entry *entries = self.entries.data()
         for i in range(size):
-            self.gradient[i] = -self.exposures[i]
+            self.gradient[i] = self.drag[i] = 0
         for i in range(size * size if second else 0):
             self.hessian[i] = 0
         for row in range(self.counts.size()):
@@ -57,21 +58,27 @@ cdef class Problem:
             for i in range(start, end):
                 expected += entries[i].weight * self.rates[entries[i].index]
             expected = 1 / expected
+            slopes = self.gradient.data() if self.counts[row] > 0 else self.drag.data()
             for i in range(start, end):
                 slope = self.counts[row] * expected * entries[i].weight
-                self.gradient[entries[i].index] += slope
+                slopes[entries[i].index] += slope
                 if second:
                     line, curve = &self.hessian[entries[i].index * size], slope * expected
                     for j in range(start, i + 1):
                         line[entries[j].index] += curve * entries[j].weight
             start = end
+        for i in range(size):
+            self.gradient[i] += self.drag[i]
+            if second and self.gradient[i] < 0 and self.rates[i] > 0:
+                # Past its peak the objective is concave only in the logarithm of a rate.
+                self.hessian[i * size + i] -= DAMPING * self.gradient[i] / self.rates[i]
         self.steps += self.entries.size() * (2 + size // 4)
 
     cdef void em_step(self) noexcept nogil:
         cdef size_t i
         self.derivatives(False)
         for i in range(self.rates.size()):
-            self.rates[i] *= max(0.0, 1 + self.gradient[i] / self.exposures[i])
+            self.rates[i] *= max(0.0, 1 - self.gradient[i] / self.drag[i]) if self.drag[i] else 0
 
     cdef double newton_direction(self) except *:
         """Solve for the step by Cholesky's method, holding at zero the rates that would pass it."""
@@ -97,7 +104,7 @@ cdef class Problem:
                         total = total * (1 + 1e-6) + 1e-9
                     for l in range(j):
                         total -= self.trial[i * count + l] * self.trial[j * count + l]
-                    self.trial[i * count + j] = sqrt(max(total, 1e-12)) if i == j else total / self.trial[j * count + j]
+                    self.trial[i * count + j] = sqrt(max(fabs(total), 1e-12)) if i == j else total / self.trial[j * count + j]
                 for j in range(i):
                     self.trial[count * count + i] -= self.trial[i * count + j] * self.trial[count * count + j]
                 self.trial[count * count + i] /= self.trial[i * count + i]
@@ -124,6 +131,7 @@ cdef class Problem:
         cdef size_t i, size = self.rates.size()
         cdef double best, value, scale, promise
         self.gradient.resize(size)
+        self.drag.resize(size)
         self.hessian.resize(size * size)
         for _ in range(EM_STEPS):
             self.em_step()
@@ -153,16 +161,46 @@ cdef class Problem:
 
 
 cdef class Mixture:
+    """Its rows are the classes, then the left ends in each piece, then the right ends."""
+
     def __init__(
         self, lengths, int first_piece, class_starts, members, member_starts, splits, spans, counts, backgrounds,
-        length_weights, double fragment_length,
+        evenness, length_weights, double fragment_length,
     ):
         self.lengths, self.first_piece, self.class_starts = lengths, first_piece, class_starts
         self.members, self.member_starts, self.splits, self.spans = members, member_starts, splits, spans
-        self.counts, self.backgrounds = counts, backgrounds
-        self.length_weights, self.fragment_length = length_weights, fragment_length
+        self.class_counts, self.piece_backgrounds = counts, backgrounds
+        self.length_weights, self.fragment_length, self.evenness = length_weights, fragment_length, evenness
         self.ranks.resize(self.lengths.shape[0], -1)
         self.problem = Problem()
+        self.weigh(0, self.class_counts.shape[1], 1)
+
+    cdef void weigh(self, int first_column, int end_column, double background_scale) except *:
+        """Set up the rows for the fragments in these columns of the counts."""
+        cdef int piece, group, column, side, at, classes = self.splits.shape[0], pieces = self.lengths.shape[0]
+        cdef double count, background, shape
+        self.counts.assign(classes + 2 * pieces, 0)
+        self.backgrounds.resize(classes + 2 * pieces)
+        for piece in range(pieces):
+            background = background_scale * self.piece_backgrounds[piece]
+            shape = self.evenness[piece] * self.lengths[piece]
+            for side in range(2):
+                self.counts[classes + side * pieces + piece] -= shape / 2
+                self.backgrounds[classes + side * pieces + piece] = shape + background * self.lengths[piece]
+            for group in range(self.class_starts[piece], self.class_starts[piece + 1]):
+                count = 0
+                for column in range(first_column, end_column):
+                    count += self.class_counts[group, column]
+                self.counts[group], self.backgrounds[group] = count, background
+                for at in range(self.member_starts[group], self.member_starts[group + 1]):
+                    column = self.members[at] - self.first_piece
+                    self.backgrounds[group] = max(self.backgrounds[group], background_scale * self.piece_backgrounds[column])
+                self.counts[classes + piece] -= count / 2
+                self.counts[classes + pieces + self.members[self.member_starts[group + 1] - 1] - self.first_piece] -= count / 2
+
+    cdef double room(self, double length) noexcept nogil:
+        """The places in so many bases at which a fragment can start. Some are short, so it is never none."""
+        return length - SHORTFALL * self.fragment_length * (1 - exp(-length / self.fragment_length))
 
     cdef int32_t intern(self, vector[int32_t] &path) except -1:
         """Number the path and list the classes of fragment that it could have given."""
@@ -201,10 +239,16 @@ cdef class Mixture:
         for piece in path:
             self.ranks[piece] = -1
         length = self.offsets.back()
+        at = self.splits.shape[0]
+        for rank in range(size):
+            weight = self.room(length - self.offsets[rank]) - self.room(length - self.offsets[rank + 1])
+            column.push_back(Entry(at + path[rank], weight))
+        at += self.lengths.shape[0]
+        for rank in range(size):
+            column.push_back(Entry(at + path[rank], self.room(self.offsets[rank + 1]) - self.room(self.offsets[rank])))
         self.paths.push_back(path)
         self.columns.push_back(column)
-        # The places at which a fragment can start: the length less a fragment's, but never nothing.
-        self.exposures.push_back(max(length / 4.0, length - self.fragment_length * (1 - exp(-length / self.fragment_length))))
+        self.exposures.push_back(self.room(length))
         return number
 
     cdef double fit(self, vector[int32_t] &chosen, vector[double] &rates, double tolerance) except *:
@@ -213,9 +257,8 @@ cdef class Mixture:
         cdef Entry entry
         cdef int32_t count
         self.problem.clear()
-        self.cursors.assign(self.counts.shape[0], 0)
+        self.cursors.assign(self.counts.size(), 0)
         for i in range(chosen.size()):
-            self.problem.exposures.push_back(self.exposures[chosen[i]])
             for entry in self.columns[chosen[i]]:
                 self.cursors[entry.index] += 1
         for group in range(self.cursors.size()):
@@ -235,23 +278,42 @@ cdef class Mixture:
         rates.assign(self.problem.rates.begin(), self.problem.rates.end())
         return value
 
-    def estimate(self, paths, const double[:, ::1] counts, double floor):
-        """Share out each column of `counts` among the paths. Also return their effective lengths."""
-        cdef vector[int32_t] chosen, path
-        cdef vector[double] rates
+    cdef double first_rate(self, int32_t path) noexcept nogil:
+        """The rate if the path gave every fragment that it could have."""
+        cdef double total = 0
         cdef Entry entry
-        cdef Py_ssize_t i, column
+        for entry in self.columns[path]:
+            total += max(0.0, self.counts[entry.index]) * entry.weight
+        return total / self.exposures[path]
+
+    cdef void expect(self, vector[int32_t] &chosen, vector[double] &rates, vector[double] &expected) except *:
+        cdef size_t i
+        cdef Entry entry
+        expected.assign(self.backgrounds.begin(), self.backgrounds.end())
+        for i in range(chosen.size()):
+            for entry in self.columns[chosen[i]]:
+                expected[entry.index] += entry.weight * rates[i]
+
+    def estimate(self, paths, double background_scale):
+        """Share out each library's fragments among the paths. Also return their effective lengths."""
+        cdef vector[int32_t] chosen, path
+        cdef vector[double] rates, expected
+        cdef Entry entry
+        cdef Py_ssize_t i, column, side
         for path in paths:
             chosen.push_back(self.intern(path))
-        result = np.zeros((chosen.size(), counts.shape[1]))
+        result = np.zeros((chosen.size(), self.class_counts.shape[1]))
         cdef double[:, ::1] shares = result
-        cdef const double[::1] all_counts = self.counts, backgrounds = self.backgrounds
-        self.backgrounds = np.multiply(backgrounds, floor)
-        for column in range(counts.shape[1]):
-            self.counts = np.ascontiguousarray(counts[:, column])
-            rates.assign(chosen.size(), 1)
-            self.fit(chosen, rates, 1e-4)
+        for column in range(0, shares.shape[1], 2):
+            self.weigh(column, column + 2, background_scale)
+            rates.clear()
             for i in range(chosen.size()):
-                shares[i, column] = rates[i] * self.exposures[chosen[i]]
-        self.counts, self.backgrounds = all_counts, backgrounds
+                rates.push_back(self.first_rate(chosen[i]) / chosen.size())
+            self.fit(chosen, rates, 1e-3)
+            self.expect(chosen, rates, expected)
+            for i in range(chosen.size()):
+                for entry in self.columns[chosen[i]]:
+                    for side in range(column, column + 2 if entry.index < self.splits.shape[0] else 0):
+                        shares[i, side] += self.class_counts[entry.index, side] * entry.weight * rates[i] / expected[entry.index]
+        self.weigh(0, shares.shape[1], 1)
         return result, [self.exposures[i] for i in chosen]

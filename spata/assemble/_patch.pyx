@@ -14,7 +14,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from spata.kmers cimport (
-    LETTER, Extension, KeyIndex, Window, extend_left, extend_right, reverse_complement, to_array,
+    LETTER, REPEAT, Extension, KeyIndex, Window, extend_left, extend_right, reverse_complement, to_array,
 )
 
 cdef enum:
@@ -94,8 +94,9 @@ cdef class Patcher:
         self.tried.push_back(patch)
         if length < self.k or length - left.score - right.score > (PENALTY + 1) * self.e1 * length + 2 * END_SLACK:
             return
-        if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches and (repeat or self.placed_apart(origin, &patch)):
-            return
+        if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches:
+            if repeat or unique_bases(query - before, length) < self.k or self.placed_apart(origin, &patch):
+                return
         self.found.push_back(patch)
 
     cdef bint placed_apart(self, int64_t origin, Patch *patch) noexcept nogil:
@@ -216,6 +217,13 @@ cdef inline bint closes(Extension *extension, int room) noexcept nogil:
     return room - extension.length <= END_SLACK or (
         extension.complete and extension.score - extension.final_score <= PENALTY - END_SLACK
     )
+
+
+cdef inline int unique_bases(const uint8_t *bases, int length) noexcept nogil:
+    cdef int i, count = 0
+    for i in range(length):
+        count += not bases[i] & REPEAT
+    return count
 
 
 cdef inline bint alike(const uint8_t *a, const uint8_t *b) noexcept nogil:

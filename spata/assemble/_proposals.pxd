@@ -19,7 +19,7 @@ cdef class Proposer:
     cdef:
         Mixture mixture
         const int8_t[::1] strands
-        const double[::1] start_costs, end_costs, path_costs
+        const double[::1] start_costs, end_costs, path_costs, nested_starts, nested_ends
         vector[vector[Arc]] successors, predecessors
         vector[double] costs
         vector[int32_t] hints, ranks, parent_path
@@ -28,6 +28,7 @@ cdef class Proposer:
         vector[Proposal] proposals, exchanges
 
     cdef double cost(self, int32_t path) noexcept nogil
+    cdef double nesting_cost(self, int32_t inner, int32_t outer) noexcept nogil
     cdef Arc *arc(self, int32_t source, int32_t target) noexcept nogil
     cdef int32_t intern(self, vector[int32_t] &path) except -2
     cdef int32_t offer(self, vector[int32_t] &path) except -2

@@ -1,6 +1,7 @@
 """Paths worth trying next, given those chosen so far. See phased.py."""
 
 from libc.stdint cimport uint64_t
+from libc.string cimport memcmp
 from libcpp.algorithm cimport reverse, sort
 from libcpp.pair cimport pair
 
@@ -10,9 +11,10 @@ cdef enum:
 
 
 cdef class Proposer:
-    def __init__(self, Mixture mixture, edges, strands, start_costs, end_costs, path_costs):
+    def __init__(self, Mixture mixture, edges, strands, start_costs, end_costs, path_costs, nested_starts, nested_ends):
         self.mixture, self.strands = mixture, strands
         self.start_costs, self.end_costs, self.path_costs = start_costs, end_costs, path_costs
+        self.nested_starts, self.nested_ends = nested_starts, nested_ends
         self.successors.resize(self.strands.shape[0])
         self.predecessors.resize(self.strands.shape[0])
         self.ranks.resize(self.strands.shape[0], -1)
@@ -28,6 +30,20 @@ cdef class Proposer:
 
     cdef double cost(self, int32_t path) noexcept nogil:
         return self.costs[path]
+
+    cdef double nesting_cost(self, int32_t inner, int32_t outer) noexcept nogil:
+        """What a path costs besides if it is only a part of another, so that coverage is all its evidence."""
+        cdef vector[int32_t] *part = &self.mixture.paths[inner]
+        cdef vector[int32_t] *whole = &self.mixture.paths[outer]
+        cdef size_t at = 0
+        while at < whole.size() and whole[0][at] < part[0][0]:
+            at += 1
+        if inner == outer or at + part.size() > whole.size() or memcmp(whole.data() + at, part.data(), 4 * part.size()):
+            return 0
+        return max(
+            self.nested_starts[part[0][0]] if at else 0,
+            self.nested_ends[part.back()] if at + part.size() < whole.size() else 0,
+        )
 
     cdef Arc *arc(self, int32_t source, int32_t target) noexcept nogil:
         cdef size_t i
@@ -182,7 +198,7 @@ cdef class Proposer:
         cdef vector[int32_t] core
         cdef int group, at, start, end, split
         cdef size_t i
-        for group in range(expected.size()):
+        for group in range(self.mixture.splits.shape[0]):
             if expected[group] < 2 * self.mixture.backgrounds[group]:
                 order.push_back(pair[double, int](-self.mixture.counts[group], group))
         sort(order.begin(), order.end())

@@ -1,6 +1,5 @@
 """Search for the set of paths that best explains the fragments. See phased.py."""
 
-from libc.math cimport frexp
 from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
@@ -14,7 +13,6 @@ cdef double NEAR_MISS = 3  # a move estimated to lose less than this is tried ex
 
 cdef enum:
     PATIENCE = 8  # moves that may fail in one round
-    POOLS = 48  # of like classes, when estimating a move
 
 
 cdef struct Move:
@@ -41,86 +39,64 @@ cdef class Search:
                 return i
         return -1
 
-    cdef void expect(self) except *:
-        cdef size_t i
-        cdef Entry entry
-        self.expected.assign(&self.mixture.backgrounds[0], &self.mixture.backgrounds[0] + self.mixture.backgrounds.shape[0])
-        for i in range(self.chosen.size()):
-            for entry in self.mixture.columns[self.chosen[i]]:
-                self.expected[entry.index] += entry.weight * self.rates[i]
-
     cdef double estimate(self, Proposal proposal) except *:
         """The gain from adding a path, or from putting it in its parent's place, with all others held still."""
         cdef vector[Entry] nothing
         cdef vector[Entry] *new = &self.mixture.columns[proposal.path]
         cdef vector[Entry] *old = &self.mixture.columns[proposal.parent] if proposal.parent >= 0 else &nothing
         cdef double rate = self.rates[self.rank(proposal.parent)] if proposal.parent >= 0 else 0
-        cdef double counts[3 * POOLS]
-        cdef double sums[3 * POOLS]
         cdef size_t i = 0, j = 0
-        cdef int32_t group
-        cdef int pool, exponent
-        cdef double a, b, rest
-        for pool in range(3 * POOLS):
-            counts[pool] = sums[pool] = 0
+        cdef int32_t row
+        cdef double rest
         self.small.clear()
         while i < new.size() or j < old.size():
-            group = min(new[0][i].index if i < new.size() else 1 << 30, old[0][j].index if j < old.size() else 1 << 30)
-            a = b = 0
-            if i < new.size() and new[0][i].index == group:
-                a, i = new[0][i].weight, i + 1
-            if j < old.size() and old[0][j].index == group:
-                b, j = old[0][j].weight, j + 1
-            rest = max(self.expected[group] - b * rate, self.mixture.backgrounds[group])
-            if a and b and a != b:
-                self.small.entries.push_back(Entry(0, a))
-                self.small.entries.push_back(Entry(1, b))
-                self.small.end_row(self.mixture.counts[group], rest)
-                continue
-            rest /= max(a, b)
-            frexp(rest, &exponent)
-            pool = 3 * max(0, min(POOLS - 1, exponent + POOLS // 2)) + (a > 0) + 2 * (b > 0) - 1
-            counts[pool] += self.mixture.counts[group]
-            sums[pool] += self.mixture.counts[group] * rest
-        self.small.steps += i + j
-        for pool in range(3 * POOLS):
-            if counts[pool]:
-                if pool % 3 != 1:
-                    self.small.entries.push_back(Entry(0, 1))
-                if pool % 3 != 0:
-                    self.small.entries.push_back(Entry(1, 1))
-                self.small.end_row(counts[pool], sums[pool] / counts[pool])
-        self.small.exposures.push_back(self.mixture.exposures[proposal.path])
-        self.small.exposures.push_back(self.mixture.exposures[proposal.parent] if proposal.parent >= 0 else 1)
+            row = min(new[0][i].index if i < new.size() else 1 << 30, old[0][j].index if j < old.size() else 1 << 30)
+            rest = self.expected[row]
+            if i < new.size() and new[0][i].index == row:
+                self.small.entries.push_back(Entry(0, new[0][i].weight))
+                i += 1
+            if j < old.size() and old[0][j].index == row:
+                self.small.entries.push_back(Entry(1, old[0][j].weight))
+                rest -= rate * old[0][j].weight
+                j += 1
+            self.small.end_row(self.mixture.counts[row], max(rest, self.mixture.backgrounds[row]))
         self.small.rates.push_back(0)
         self.small.rates.push_back(rate)
         cdef double before = self.small.likelihood(self.small.rates.data())
-        self.small.rates[0], self.small.rates[1] = rate / 2 if rate else 1, rate / 2
-        cdef double gain = self.small.solve(5 * TOLERANCE) - before - self.proposer.cost(proposal.path)
+        self.small.rates[0], self.small.rates[1] = rate / 2 if rate else self.mixture.first_rate(proposal.path), rate / 2
+        cdef double gain = self.small.solve(10 * TOLERANCE) - before - self.proposer.cost(proposal.path)
         if proposal.parent < 0 or gain + self.proposer.cost(proposal.parent) < -NEAR_MISS:
             return gain
+        gain -= self.proposer.nesting_cost(proposal.path, proposal.parent)
         self.small.rates[0], self.small.rates[1] = self.small.rates[0] + self.small.rates[1], 0
         self.small.em_step()
-        a = self.small.likelihood(self.small.rates.data()) - before
-        return max(gain, a - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent))
+        rest = self.small.likelihood(self.small.rates.data()) - before
+        return max(gain, rest - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent))
 
     cdef double evaluate(self, vector[int32_t] &paths, vector[double] &rates) except *:
         """Fit the paths, drop those that get nothing, and return the score."""
         cdef double score = self.mixture.fit(paths, rates, TOLERANCE)
         cdef int i
+        cdef int32_t inner, outer
+        cdef double nesting
         for i in range(<int>paths.size() - 1, -1, -1):
             if rates[i] > 0:
                 score -= self.proposer.cost(paths[i])
             else:
                 paths.erase(paths.begin() + i)
                 rates.erase(rates.begin() + i)
+        for inner in paths:
+            nesting = 0
+            for outer in paths:
+                nesting = max(nesting, self.proposer.nesting_cost(inner, outer))
+            score -= nesting
         return score
 
     cdef bint attempt(self, int32_t add, int32_t also_add, int32_t drop, int32_t also_drop) except -1:
         """Make the change if it raises the score. -1 stands for no path."""
         cdef vector[int32_t] paths
         cdef vector[double] rates
-        cdef double score, typical = 1e-3
+        cdef double score, typical = 0
         cdef size_t i
         for i in range(self.chosen.size()):
             typical += self.rates[i] / self.chosen.size()
@@ -130,7 +106,7 @@ cdef class Search:
                 rates.push_back(self.rates[i])
         if add >= 0 and self.rank(add) < 0:
             paths.push_back(add)
-            rates.push_back(self.rates[self.rank(drop)] if drop >= 0 else typical / 3)
+            rates.push_back(self.rates[self.rank(drop)] if drop >= 0 else typical / 3 if typical else self.mixture.first_rate(add))
         if also_add >= 0 and self.rank(also_add) < 0:
             paths.push_back(also_add)
             rates.push_back(self.rates[self.rank(also_drop)])
@@ -140,7 +116,7 @@ cdef class Search:
         self.score = score
         self.chosen.swap(paths)
         self.rates.swap(rates)
-        self.expect()
+        self.mixture.expect(self.chosen, self.rates, self.expected)
         return True
 
     cdef bint make(self, Proposal move) except -1:
@@ -198,7 +174,7 @@ cdef class Search:
 
     def run(self, int64_t budget):
         """Return the paths, and whether the search ended within its budget."""
-        self.expect()
+        self.mixture.expect(self.chosen, self.rates, self.expected)
         while self.improve(budget) and self.steps() < budget:
             pass
         return [tuple(self.mixture.paths[path]) for path in self.chosen], self.steps() < budget

@@ -38,7 +38,7 @@ class Call:
 
 def measure(graph: PieceGraph, mixture: Mixture, paths: list[Path], profile: Profile) -> list[Call]:
     """The deepest first."""
-    counts, effective_lengths = mixture.estimate(paths, graph.classes.counts, COUNTING_BACKGROUND)
+    counts, effective_lengths = mixture.estimate(paths, COUNTING_BACKGROUND)
     strands = {(link.source, link.target): link.joint.strand for link in graph.links}
     calls = []
     for path, own, effective in zip(paths, counts, effective_lengths, strict=True):

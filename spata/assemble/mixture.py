@@ -10,13 +10,18 @@ import math
 import numpy as np
 
 from spata.assemble._mixture import Mixture
+from spata.assemble.introns import intron_depths
 from spata.assemble.pieces import PieceGraph
 from spata.assemble.profile import Profile
 
-BACKGROUND = 0.01
+INTRON_BACKGROUND = 0.05
+BACKGROUND = 0.002
 """Of the depth nearby."""
 LEAST_BACKGROUND = 0.02
 """In coverage, however shallow the locus."""
+SHAPE = 2
+EVENNESS = 0.002
+DEEP_EVENNESS = 0.03
 REACH = 2000
 """Bases over which a gene's depth fades as the measure of its neighbours' background."""
 
@@ -34,7 +39,8 @@ def nearby_depths(graph: PieceGraph) -> list[float]:
 
 def make_mixture(graph: PieceGraph, depths: list[float], profile: Profile) -> Mixture:
     classes = graph.classes
-    backgrounds = (BACKGROUND * np.array(depths) + LEAST_BACKGROUND) / profile.bases_per_fragment
+    backgrounds = BACKGROUND * np.array(depths) + INTRON_BACKGROUND * np.array(intron_depths(graph))
+    backgrounds = (backgrounds + LEAST_BACKGROUND) / profile.bases_per_fragment
     return Mixture(
         np.array([len(piece.sequence) for piece in graph.pieces], np.int32),
         classes.first_piece,
@@ -43,8 +49,9 @@ def make_mixture(graph: PieceGraph, depths: list[float], profile: Profile) -> Mi
         classes.member_starts,
         classes.splits,
         classes.spans,
-        classes.counts.sum(axis=1),
-        np.repeat(backgrounds, np.diff(classes.starts)),
+        classes.counts,
+        backgrounds,
+        EVENNESS / profile.roughness + DEEP_EVENNESS * np.array(depths) / profile.bases_per_fragment + SHAPE * backgrounds,
         profile.length_weights,
         profile.fragment_mean,
     )

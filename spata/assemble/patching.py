@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.assemble import _patch, _support
+from spata.assemble import _patch, _repeats, _support
 from spata.assemble.backbones import Backbones
 from spata.inputs import Options
 
@@ -24,8 +24,9 @@ class TwinGraph:
 
 def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
+    marked = _repeats.mark_repeats(backbones.bases, backbones.starts)
     patcher = _patch.Patcher(
-        backbones.bases, backbones.starts, backbones.depths, places, options.k, options.e1
+        marked, backbones.starts, backbones.depths, places, options.k, options.e1
     )
     patcher.patch(backbones.read_counts)
     bases, starts, edges = patcher.cut()

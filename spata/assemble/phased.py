@@ -11,47 +11,51 @@ from spata.assemble._mixture import Mixture
 from spata.assemble._proposals import Proposer
 from spata.assemble._search import Search
 from spata.assemble.pieces import Path, PieceGraph
+from spata.assemble.profile import Profile
 from spata.assemble.steps import Step
 
 PATH_COST = 3.0
-PATH_DEPTH_COST = 0.02
-"""For each unit of coverage at the path's deepest piece."""
-END_COST = 3.0
-"""Of starting or ending inside the graph, at a step in coverage."""
-END_DEPTH_COST = 0.1
-"""For each unit of the coverage that goes on past that place."""
-BLUNT_END_COST = 3.0
-BLUNT_DEPTH_COST = 0.1
-"""Added where no step is seen."""
+PATH_DEPTH_COST = 0.005
+END_COST = 2.0
+END_DEPTH_COST = 0.01
+BLUNT_END_COST = 2.0
+BLUNT_DEPTH_COST = 0.01
+NESTED_COST = 20.0
+NESTED_DEPTH_COST = 0.5
 SHARP = 6.0
-"""The sharpness at which a step has shed most of the blunt cost."""
 ODD_JOINT_COST = 4.0
 """Of an edge that skips genome without splice signals."""
 BUDGET = 400_000_000
 """Steps, of about a nanosecond."""
 
 
-def choose_paths(graph: PieceGraph, mixture: Mixture, depths: list[float]) -> tuple[list[Path], bool]:
+def choose_paths(graph: PieceGraph, mixture: Mixture, profile: Profile) -> tuple[list[Path], bool]:
     """Return the paths, and whether the search ended within its budget."""
     pieces = graph.pieces
     before, after = [0.0] * len(pieces), [0.0] * len(pieces)
     for source, target, support, _ in graph.links:
         after[source] += max(support, 1)
         before[target] += max(support, 1)
+    starts = np.array([_end_costs(piece.rise, passing, profile) for piece, passing in zip(pieces, before, strict=True)])
+    ends = np.array([_end_costs(piece.fall, passing, profile) for piece, passing in zip(pieces, after, strict=True)])
     proposer = Proposer(
         mixture,
         [(a, b, support, joint.strand, ODD_JOINT_COST * joint.odd) for a, b, support, joint in graph.links],
         np.array([piece.strand for piece in pieces], np.int8),
-        np.array([_end_cost(piece.rise, passing) for piece, passing in zip(pieces, before, strict=True)]),
-        np.array([_end_cost(piece.fall, passing) for piece, passing in zip(pieces, after, strict=True)]),
+        starts[:, 0].copy(),
+        ends[:, 0].copy(),
         np.array([PATH_COST + PATH_DEPTH_COST * piece.coverage for piece in pieces]),
+        starts[:, 1].copy(),
+        ends[:, 1].copy(),
     )
     return Search(mixture, proposer).run(BUDGET)
 
 
-def _end_cost(step: Step | None, passing: float) -> float:
+def _end_costs(step: Step | None, passing: float, profile: Profile) -> tuple[float, float]:
+    """Of stopping where `passing` reads go on; and what is added for a path that is part of another."""
     if not passing:
-        return 0
+        return 0.0, 0.0
     bluntness = 1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1
+    nested = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * passing)
     passing *= min(1, 2 * step.ratio) if step else 1
-    return END_COST + END_DEPTH_COST * passing + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * passing)
+    return END_COST + END_DEPTH_COST * passing + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * passing), nested

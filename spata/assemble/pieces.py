@@ -79,7 +79,7 @@ class PieceGraph:
 
 
 def cut_pieces(threads: Threads, splicing: Splicing, profile: Profile) -> Iterator[PieceGraph]:
-    rises, falls = find_steps(threads)
+    rises, falls = find_steps(threads, profile)
     cells = threads.cells.tolist()
     cuts = {*cells, *rises, *falls}
     for vertex, junctions in splicing.junctions.items():

@@ -22,6 +22,8 @@ class Profile:
     """The stretch of transcript that a fragment covers: for single reads, their length."""
     fragment_sd: float = 100
     bases_per_fragment: float = 200
+    roughness: float = 0.3
+    """How unevenly fragments start along a transcript: the squared variation over a hundred bases."""
 
     @property
     def stranded(self) -> bool:

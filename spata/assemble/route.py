@@ -80,7 +80,7 @@ def call_transcripts(
         return [], []
     depths = nearby_depths(graph)
     mixture = make_mixture(graph, depths, profile)
-    paths, finished = choose_paths(graph, mixture, depths) if graph.links else ([(0,)], True)
+    paths, finished = choose_paths(graph, mixture, profile) if graph.links else ([(0,)], True)
     calls = calling.judge(graph, calling.measure(graph, mixture, paths, profile), placer is not None)
     return calls, [] if finished else ["search_cut_short"]
 

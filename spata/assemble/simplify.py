@@ -22,7 +22,7 @@ MAX_ROUTE_STEPS = 40
 """Nodes visited in search of the other side of a bubble."""
 ROUNDS = 4
 
-_FILLED_CODES = bytes(range(FILLED, 2 * FILLED))
+_FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 
 
 def simplify(graph: Graph) -> None:

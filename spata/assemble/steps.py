@@ -7,11 +7,12 @@ sparser. Coverage shows the same, but smeared over a fragment's length.
 from typing import NamedTuple
 
 from spata.assemble._steps import StepFinder
+from spata.assemble.profile import Profile
 from spata.assemble.threads import Threads
 
 MIN_SCORE = 2.5
 """A step is only a candidate, so the bar is low. In log-likelihood."""
-NOISE = 0.5
+NOISE = 12
 """For each fragment end in a cell: how fast priming bias outgrows counting noise."""
 MARGIN = 3
 """Cells between a step and the end of its vertex, or another step."""
@@ -26,9 +27,9 @@ class Step(NamedTuple):
     """The lower density over the higher."""
 
 
-def find_steps(threads: Threads) -> tuple[dict[int, Step], dict[int, Step]]:
+def find_steps(threads: Threads, profile: Profile) -> tuple[dict[int, Step], dict[int, Step]]:
     """The cells before which a transcript may start, and those before which one may end."""
-    finder = StepFinder(NOISE, MIN_SCORE, MARGIN, REACH)
+    finder = StepFinder(NOISE * profile.roughness, MIN_SCORE, MARGIN, REACH)
     lefts, rights = (finder.find(ends, threads.cells) for ends in threads.counter.ends())
     return (
         {cell: Step(score, before / after) for _, cell, score, before, after in lefts if before < after},

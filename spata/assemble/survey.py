@@ -1,14 +1,18 @@
 """Learn each library's strandedness and fragment lengths by assembling a few bins as if unstranded."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spata.assemble.orientation import orient
 from spata.assemble.profile import LONGEST_FRAGMENT, Profile
 from spata.assemble.route import Bin, build_graphs, call_transcripts
+from spata.assemble.threads import Threads
 from spata.inputs import Options, Strandedness
 
 MIN_VOTE = 10
@@ -22,6 +26,13 @@ MIN_LENGTHS = 50
 """Measured fragments needed to trust their mean."""
 MIN_SPREAD = 0.15
 """Of the mean: positions are rounded, so lengths are never taken as more exact."""
+WINDOW = 12
+"""Cells, so about a hundred bases."""
+MIN_WINDOW_PAIR = 8
+"""Fragment ends in two windows that let them show more than counting noise."""
+PRIOR_PAIRS = 10
+"""The default roughness counts as this many pairs of windows."""
+MIN_ROUGHNESS = 0.02
 SENSES: dict[Strandedness, int] = {"forward": 1, "reverse": -1, "unstranded": 0}
 
 
@@ -49,10 +60,12 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
     options = replace(options, method="phased")
     votes: list[list[tuple[float, float, str]]] = [[] for _ in libraries]
     lengths = np.zeros((len(libraries), LONGEST_FRAGMENT), np.int64)
+    neighbours = [np.empty((0, 2))]
     for reads in bins:
         built = build_graphs(reads, options, blind)
         if built.threads:
             lengths += built.threads.counter.length_counts()
+            neighbours += _neighbouring_windows(built.threads)
         for graph in built.graphs:
             for call in call_transcripts(graph, built.placer, options, blind)[0][:1]:
                 strand, evidence = orient([call], blind)
@@ -99,6 +112,7 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
         round(mean, 1),
         round(max(variance**0.5, MIN_SPREAD * mean), 1),
         round(bases, 1),
+        _roughness(np.concatenate(neighbours)),
     )
     return Survey(profile, reports, warnings)
 
@@ -130,3 +144,23 @@ def _mean_and_sd(counts: np.ndarray[Any, Any]) -> tuple[float, float] | None:
     lengths = np.arange(len(counts))
     mean = int(counts @ lengths) / int(counts.sum())
     return mean, max(0.0, int(counts @ lengths**2) / int(counts.sum()) - mean**2) ** 0.5
+
+
+def _neighbouring_windows(threads: Threads) -> list[NDArray[np.float64]]:
+    """The fragment ends in pairs of adjacent windows, away from the ends of transcripts."""
+    pairs = []
+    for ends in threads.counter.ends():
+        for node, (start, end) in zip(threads.nodes, pairwise(threads.cells.tolist()), strict=True):
+            start, end = start + (0 if node.predecessors else 3 * WINDOW), end - (0 if node.successors else 3 * WINDOW)
+            if (count := (end - start) // WINDOW) > 1:
+                windows = ends[start : start + count * WINDOW].reshape(-1, WINDOW).sum(axis=1) / 2
+                pairs.append(np.column_stack([windows[:-1], windows[1:]]))
+    return pairs
+
+
+def _roughness(pairs: NDArray[np.float64]) -> float:
+    """The variance between neighbouring windows beyond counting noise, over their squared mean."""
+    first, second = pairs[pairs.sum(axis=1) >= MIN_WINDOW_PAIR].T
+    excess = 2 * ((first - second) ** 2 - (first + second)) / (first + second) ** 2
+    estimate = (math.fsum(excess) + PRIOR_PAIRS * Profile.roughness) / (len(excess) + PRIOR_PAIRS)
+    return round(max(MIN_ROUGHNESS, estimate), 3)

@@ -9,4 +9,4 @@ def join(
     cap: int,
     crumb: int,
 ) -> None:
-    """Join sets link by link, unless both exceed `crumb` and together `cap`. Leaves roots in `parent`."""
+    """Join sets link by link, up to `cap`, or four times that for a `crumb`. Leaves roots in `parent`."""

@@ -21,7 +21,7 @@ def join(
     with nogil:
         for link in range(first.shape[0]):
             a, b = root(parent, first[link]), root(parent, second[link])
-            if a != b and (sizes[a] + sizes[b] <= cap or min(sizes[a], sizes[b]) <= crumb):
+            if a != b and sizes[a] + sizes[b] <= (4 * cap if min(sizes[a], sizes[b]) <= crumb else cap):
                 parent[max(a, b)] = min(a, b)
                 sizes[min(a, b)] = sizes[a] + sizes[b]
         for a in range(parent.shape[0]):

@@ -20,11 +20,15 @@ NEAR_CAP = 30_000
 FAR_CAP = 3_000
 """Stretches in a bin made by any other link: enough for all but the longest genes."""
 CRUMB = 40
-"""So few stretches may join a bin of any size."""
+"""So few stretches may join a bin of up to four times the cap."""
 MIN_FRAGMENTS = 3
 """A bin with fewer is too sparse to assemble."""
 STRETCH_COST = 25
 """Assembling a stretch takes about as long as counting this many fragments."""
+INHERITANCE_ROUNDS = 3
+"""How many links away a stretch without a sure anchor may find its place."""
+WINDOW_GAP = 20_000
+"""Unlinked parts of a bin share a window if they are this close."""
 WINDOW_MARGIN = 2_000
 """Genome searched beyond a bin's outermost anchors."""
 
@@ -39,6 +43,8 @@ class Bins:
     """Likewise, whether the stretch is in a repeat or missing."""
     fragments: NDArray[np.int64]
     costs: NDArray[np.int64]
+    windows: NDArray[np.int64]
+    """Rows of bin, start and end, by bin: the parts of the genome on which its sequence may lie."""
 
     def assign(self, mates: NDArray[np.int32]) -> NDArray[np.int32]:
         """The bin of each fragment, given its mates' stretches."""
@@ -55,7 +61,12 @@ def make_bins(
     """`genes` has a row of start and end for each annotated gene, whose stretches stay together."""
     roots = np.arange(len(stretches), dtype=np.int32)
     sizes = (stretches.novelty > 0).astype(np.int64)
-    sequences = np.searchsorted(sequence_starts, anchors.positions, "right")
+    first, second, counts = stretches.links
+    strong = counts >= MIN_LINK_SHARE * np.minimum(stretches.depths[first], stretches.depths[second])
+    order = np.flatnonzero(strong)[np.argsort(-counts[strong].astype(np.int64), kind="stable")]
+    first, second = first[order], second[order]
+    places = _inherit(anchors, first, second)
+    sequences = np.searchsorted(sequence_starts, places, "right")
 
     placed = np.flatnonzero(anchors.sure).astype(np.int32)
     placed = placed[np.argsort(anchors.positions[placed], kind="stable")]
@@ -65,13 +76,10 @@ def make_bins(
     close &= sequences[left] == sequences[right]
     join(roots, sizes, left[close], right[close], NEAR_CAP, CRUMB)
 
-    first, second, counts = stretches.links
-    strong = counts >= MIN_LINK_SHARE * np.minimum(stretches.depths[first], stretches.depths[second])
-    order = np.flatnonzero(strong)[np.argsort(-counts[strong].astype(np.int64), kind="stable")]
-    first, second = first[order], second[order]
-    near = anchors.sure[first] & anchors.sure[second] & (sequences[first] == sequences[second])
-    near &= np.abs(anchors.positions[first] - anchors.positions[second]) <= SAME_GENE
+    near = (sequences[first] == sequences[second]) & (np.abs(places[first] - places[second]) <= SAME_GENE)
+    near &= places[first] >= 0
     join(roots, sizes, first[near], second[near], NEAR_CAP, CRUMB)
+    neighbourhoods = roots.copy()
     join(roots, sizes, first[~near], second[~near], FAR_CAP, CRUMB)
 
     doubtful = np.append((anchors.positions >= 0) & ~anchors.sure, True)
@@ -84,22 +92,39 @@ def make_bins(
     kept = kept[np.argsort(-costs[kept], kind="stable")]
     numbers = np.full(len(roots), -1, np.int32)
     numbers[kept] = np.arange(len(kept))
-    return Bins(np.append(numbers[roots], np.int32(-1)), doubtful, fragments[kept], costs[kept])
+    windows = _windows(numbers[roots], neighbourhoods, anchors, sequence_starts)
+    return Bins(np.append(numbers[roots], np.int32(-1)), doubtful, fragments[kept], costs[kept], windows)
 
 
-def genome_windows(bins: Bins, anchors: Anchors, sequence_starts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Rows of bin, start and end, by bin: the parts of the genome on which a bin's sequence may lie."""
-    numbers = bins.of_stretch[:-1]
-    has_sure = np.zeros(len(bins.costs) + 1, np.bool_)
-    has_sure[numbers[anchors.sure]] = True
-    usable = (numbers >= 0) & (anchors.positions >= 0) & (anchors.sure | ~has_sure[numbers])
-    numbers, positions = numbers[usable], anchors.positions[usable]
+def _inherit(anchors: Anchors, first: NDArray[np.int32], second: NDArray[np.int32]) -> NDArray[np.int64]:
+    """Each stretch's sure anchor, or else the place of the stretch that it is best linked to, or -1."""
+    places = np.where(anchors.sure, anchors.positions, -1)
+    for _ in range(INHERITANCE_ROUNDS):
+        open_links = (places[first] < 0) != (places[second] < 0)
+        a, b = first[open_links], second[open_links]
+        heirs, strongest = np.unique(np.where(places[a] < 0, a, b), return_index=True)
+        places[heirs] = np.maximum(places[a], places[b])[strongest]
+    return places
+
+
+def _windows(
+    numbers: NDArray[np.int32], neighbourhoods: NDArray[np.int32], anchors: Anchors, sequence_starts: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """A window spans the sure anchors of a neighbourhood, or surrounds an unsure anchor that has none."""
+    has_sure = np.zeros(len(numbers), np.bool_)
+    has_sure[neighbourhoods[anchors.sure]] = True
+    usable = (numbers >= 0) & (anchors.positions >= 0) & (anchors.sure | ~has_sure[neighbourhoods])
+    if not usable.any():
+        return np.empty((0, 3), np.int64)
+    numbers, neighbourhoods, positions = numbers[usable], neighbourhoods[usable], anchors.positions[usable]
+    reach = np.zeros(len(usable), np.int64)
+    np.maximum.at(reach, neighbourhoods, positions)
     order = np.lexsort((positions, numbers))
     numbers, positions = numbers[order], positions[order]
-    if not len(positions):
-        return np.empty((0, 3), np.int64)
+    shift = numbers * (sequence_starts[-1] + WINDOW_GAP + 1)  # keeps bins apart
+    reach = np.maximum.accumulate(reach[neighbourhoods[order]] + shift) - shift
     sequences = np.searchsorted(sequence_starts, positions, "right") - 1
-    breaks = (np.diff(numbers) != 0) | (np.diff(sequences) != 0) | (np.diff(positions) > SAME_GENE)
+    breaks = (np.diff(numbers) != 0) | (np.diff(sequences) != 0) | (positions[1:] - reach[:-1] > WINDOW_GAP)
     firsts, lasts = np.flatnonzero(np.append(True, breaks)), np.flatnonzero(np.append(breaks, True))
     starts = np.maximum(positions[firsts] - WINDOW_MARGIN, sequence_starts[sequences[firsts]])
     ends = np.minimum(positions[lasts] + WINDOW_MARGIN, sequence_starts[sequences[lasts] + 1])

@@ -1,0 +1,32 @@
+"""Which pieces of a graph are the inside of an intron, where pre-mRNA makes a high background."""
+
+from spata.assemble.pieces import Link, PieceGraph
+
+OWN_SPLICING = 0.3
+"""A piece is an exon if spliced reads that enter or leave it come to this share of its coverage."""
+
+
+def intron_depths(graph: PieceGraph) -> list[float]:
+    """For each piece, the reads that splice it out; 0 unless it seems to be intron."""
+    count = len(graph.pieces)
+    leaving, entering = [0.0] * count, [0.0] * count
+    for source, target, support, joint in graph.links:
+        if joint.spliced:
+            leaving[source] += support
+            entering[target] += support
+    exonic = [
+        bool(piece.strand) or max(leaving[number], entering[number]) >= OWN_SPLICING * max(piece.coverage, 1)
+        for number, piece in enumerate(graph.pieces)
+    ]
+    unspliced = [link for link in graph.links if not link.joint.spliced]
+    after_donor = _spread(unspliced, leaving, exonic)
+    before_acceptor = _spread([Link(b, a, *rest) for a, b, *rest in reversed(unspliced)], entering, exonic)
+    return list(map(max, after_donor, before_acceptor))
+
+
+def _spread(links: list[Link], spliced: list[float], exonic: list[bool]) -> list[float]:
+    depths = [0.0] * len(exonic)
+    for source, target, _, _ in links:
+        if not exonic[target]:
+            depths[target] = max(depths[target], depths[source], spliced[source])
+    return depths
