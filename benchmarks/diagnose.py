@@ -65,7 +65,9 @@ class Assembly:
             self.calls += [(tuple(first + piece for piece in call.path), call) for call in calls]
         self.lengths = list(map(len, sequences))
         bases = np.frombuffer(b"".join(sequences), np.uint8)
-        self.threader = Threader(bases, np.cumsum([0, *self.lengths]), np.array(edges, np.int32).reshape(-1, 2))
+        self.threader = Threader(
+            bases, np.cumsum([0, *self.lengths]), np.array(edges, np.int32).reshape(-1, 2)
+        )
 
     def locate(self, truth: Truth) -> None:
         for sequence in truth.sequence, reverse_complement(truth.sequence):
@@ -89,7 +91,10 @@ class Assembly:
         if path[a:b] != truth.path[c:d]:
             return "inner exon"
         ours = self._length(path[:a]), self._length(path[b:])
-        theirs = self._length(truth.path[:c]) + truth.overhangs[0], self._length(truth.path[d:]) + truth.overhangs[1]
+        theirs = (
+            self._length(truth.path[:c]) + truth.overhangs[0],
+            self._length(truth.path[d:]) + truth.overhangs[1],
+        )
         if max(map(min, zip(ours, theirs, strict=True))) > MAX_FORK:
             return "terminal exon"
         matched = len(truth.sequence) - sum(max(0, extra) for extra in theirs)
@@ -142,17 +147,23 @@ def explain(assembly: Assembly, truths: list[Truth]) -> tuple[dict[str, str], li
             seen[name].add(verdicts[name])
         wrong = ("same", "duplicate"), ("ends", "ends wrong"), ("terminal exon", "wrong terminal exon")
         kind = next((kind for verdict, kind in wrong if verdict in verdicts.values()), "wrong inner exons")
-        kinds.append("partial" if call.partial else "true" if match else kind if near else "piece or background")
+        kinds.append(
+            "partial" if call.partial else "true" if match else kind if near else "piece or background"
+        )
     names = ("found", "found"), ("filtered", "filtered"), ("ends", "ends wrong")
     fates = {
-        truth.name: next((fate for key, fate in names if key in seen[truth.name]), "path present but not chosen")
+        truth.name: next(
+            (fate for key, fate in names if key in seen[truth.name]), "path present but not chosen"
+        )
         for truth in truths
         if truth.path
     }
     return fates, kinds
 
 
-def why_no_path(assembly: Assembly, truth: Truth, in_reads: NDArray[np.bool_], in_bins: NDArray[np.bool_]) -> str:
+def why_no_path(
+    assembly: Assembly, truth: Truth, in_reads: NDArray[np.bool_], in_bins: NDArray[np.bool_]
+) -> str:
     if has_gap(truth, in_reads):
         return "gap in the reads"
     if has_gap(truth, in_bins):
@@ -185,8 +196,12 @@ def main() -> None:
         for number in range(len(store.fragments)):
             built = build_graphs(store.open(number), plan.options, plan.profile)
             for graph in built.graphs:
-                graphs.append((number, graph, call_transcripts(graph, built.placer, plan.options, plan.profile)[0]))
-        in_bins = seen_in(chunk for number in range(len(store.fragments)) for chunk in store.open(number).chunks())
+                graphs.append(
+                    (number, graph, call_transcripts(graph, built.placer, plan.options, plan.profile)[0])
+                )
+        in_bins = seen_in(
+            chunk for number in range(len(store.fragments)) for chunk in store.open(number).chunks()
+        )
     in_reads = seen_in(Reader(libraries).chunks())
     assembly, truths = Assembly(graphs), read_truths(args.truth)
     fates, kinds = explain(assembly, truths)

@@ -24,6 +24,7 @@ from spata.model import Locus
 from spata.monitor import SILENT, Monitor
 from spata.plan import ANNOTATION_FILE, Batch, BinStore, Plan
 from spata.preparation import localize
+from spata.reads.reader import Reader
 from spata.report.record import FATES, RunRecord
 from spata.report.results import write_results
 
@@ -51,6 +52,7 @@ def assemble(
     monitor: Monitor = SILENT,
 ) -> dict[str, Any]:
     """Run every stage, write the result files into `out`, and return the summary."""
+    Reader(libraries).check()
     index = index_genome(genome, default_cache(), threads=threads, monitor=monitor) if genome else None
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".spata-", dir=out) as scratch:

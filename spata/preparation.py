@@ -43,7 +43,7 @@ def localize(
     started = time.monotonic()
     versions = {"bowtie2": bowtie2.version()} if index else {}
     genes = _annotation(annotation, index, work)
-    reader = Reader(libraries, limits, monitor, threads)
+    reader = Reader(libraries, limits, monitor, threads, scratch=work)
     every_read = options.align_every_read and index is not None
     with closing(reader.chunks()) as chunks:
         stretches = find_stretches(chunks, work, every_read=every_read)

@@ -43,7 +43,9 @@ def _unroll(graph: Graph, cycle: list[Node], copies: set[Node]) -> bool:
             length += len(node.sequence)
             if length > LONGEST_UNROLLED:
                 break
-            crossing = min(entering, sum(reads for other, reads in node.successors.items() if other not in cycle))
+            crossing = min(
+                entering, sum(reads for other, reads in node.successors.items() if other not in cycle)
+            )
             if crossing > (best[0] if best else 0):
                 best = crossing, cycle[at - 1], stretch.copy()
     if best is None:

@@ -51,7 +51,9 @@ def make_mixture(graph: PieceGraph, depths: list[float], profile: Profile) -> Mi
         classes.spans,
         classes.counts,
         backgrounds,
-        EVENNESS / profile.roughness + DEEP_EVENNESS * np.array(depths) / profile.bases_per_fragment + SHAPE * backgrounds,
+        EVENNESS / profile.roughness
+        + DEEP_EVENNESS * np.array(depths) / profile.bases_per_fragment
+        + SHAPE * backgrounds,
         profile.length_weights,
         profile.fragment_mean,
     )

@@ -25,9 +25,7 @@ class TwinGraph:
 def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
     marked = _repeats.mark_repeats(backbones.bases, backbones.starts)
-    patcher = _patch.Patcher(
-        marked, backbones.starts, backbones.depths, places, options.k, options.e1
-    )
+    patcher = _patch.Patcher(marked, backbones.starts, backbones.depths, places, options.k, options.e1)
     patcher.patch(backbones.read_counts)
     bases, starts, edges = patcher.cut()
     sources, targets = edges.astype(np.int64).T

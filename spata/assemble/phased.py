@@ -36,8 +36,12 @@ def choose_paths(graph: PieceGraph, mixture: Mixture, profile: Profile) -> tuple
     for source, target, support, _ in graph.links:
         after[source] += max(support, 1)
         before[target] += max(support, 1)
-    starts = np.array([_end_costs(piece.rise, passing, profile) for piece, passing in zip(pieces, before, strict=True)])
-    ends = np.array([_end_costs(piece.fall, passing, profile) for piece, passing in zip(pieces, after, strict=True)])
+    starts = np.array(
+        [_end_costs(piece.rise, passing, profile) for piece, passing in zip(pieces, before, strict=True)]
+    )
+    ends = np.array(
+        [_end_costs(piece.fall, passing, profile) for piece, passing in zip(pieces, after, strict=True)]
+    )
     proposer = Proposer(
         mixture,
         [(a, b, support, joint.strand, ODD_JOINT_COST * joint.odd) for a, b, support, joint in graph.links],
@@ -58,4 +62,6 @@ def _end_costs(step: Step | None, passing: float, profile: Profile) -> tuple[flo
     bluntness = 1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1
     nested = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * passing)
     passing *= min(1, 2 * step.ratio) if step else 1
-    return END_COST + END_DEPTH_COST * passing + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * passing), nested
+    return END_COST + END_DEPTH_COST * passing + bluntness * (
+        BLUNT_END_COST + BLUNT_DEPTH_COST * passing
+    ), nested

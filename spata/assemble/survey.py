@@ -151,7 +151,10 @@ def _neighbouring_windows(threads: Threads) -> list[NDArray[np.float64]]:
     pairs = []
     for ends in threads.counter.ends():
         for node, (start, end) in zip(threads.nodes, pairwise(threads.cells.tolist()), strict=True):
-            start, end = start + (0 if node.predecessors else 3 * WINDOW), end - (0 if node.successors else 3 * WINDOW)
+            start, end = (
+                start + (0 if node.predecessors else 3 * WINDOW),
+                end - (0 if node.successors else 3 * WINDOW),
+            )
             if (count := (end - start) // WINDOW) > 1:
                 windows = ends[start : start + count * WINDOW].reshape(-1, WINDOW).sum(axis=1) / 2
                 pairs.append(np.column_stack([windows[:-1], windows[1:]]))

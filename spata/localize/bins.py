@@ -108,7 +108,10 @@ def _inherit(anchors: Anchors, first: NDArray[np.int32], second: NDArray[np.int3
 
 
 def _windows(
-    numbers: NDArray[np.int32], neighbourhoods: NDArray[np.int32], anchors: Anchors, sequence_starts: NDArray[np.int64]
+    numbers: NDArray[np.int32],
+    neighbourhoods: NDArray[np.int32],
+    anchors: Anchors,
+    sequence_starts: NDArray[np.int64],
 ) -> NDArray[np.int64]:
     """A window spans the sure anchors of a neighbourhood, or surrounds an unsure anchor that has none."""
     has_sure = np.zeros(len(numbers), np.bool_)
