@@ -46,6 +46,7 @@ cdef class Patcher:
         KeyIndex index
         vector[int64_t] entry_positions, columns
         vector[int32_t] entry_backbones
+        vector[int32_t] visited  # the last backbone glued to each base. Gluing one twice would make a cycle
         vector[uint8_t] flipped, cuts
         vector[Patch] found, tried
         vector[pair[int64_t, int64_t]] jumps
@@ -53,6 +54,7 @@ cdef class Patcher:
     def __init__(self, bases, starts, depth, places, int k, double e1):
         self.bases, self.starts, self.depth, self.places, self.k, self.e1 = bases, starts, depth, places, k, e1
         self.columns.resize(self.bases.shape[0], -1)
+        self.visited.resize(self.bases.shape[0], -1)
         self.cuts.resize(self.bases.shape[0] + 1)
         self.index.reserve(self.bases.shape[0])
 
@@ -132,6 +134,9 @@ cdef class Patcher:
                 return True
         return False
 
+    cdef inline int64_t column(self, Patch *patch, int offset) noexcept nogil:
+        return self.columns[patch.target + patch.step * (offset - patch.start)] ^ (patch.step < 0)
+
     cdef void glue(self, int backbone) except *:
         """Give the backbone's bases their columns, the longest patch first, and index what is new."""
         cdef int64_t origin = self.starts[backbone]
@@ -142,13 +147,14 @@ cdef class Patcher:
         cdef Window window
         for patch in self.found:
             start, end = patch.start, patch.end
-            while start < end and columns[start] >= 0:
+            while start < end and (columns[start] >= 0 or self.visited[self.column(&patch, start) >> 1] == backbone):
                 start += 1
-            while start < end and columns[end - 1] >= 0:
+            while start < end and (columns[end - 1] >= 0 or self.visited[self.column(&patch, end - 1) >> 1] == backbone):
                 end -= 1
             if end - start >= MIN_REMAINDER:
                 for i in range(start, end):
-                    columns[i] = self.columns[patch.target + patch.step * (i - patch.start)] ^ (patch.step < 0)
+                    columns[i] = self.column(&patch, i)
+                    self.visited[columns[i] >> 1] = backbone
                     patches[i] = start
         window.reset(self.k)
         for i in range(size):

@@ -1,4 +1,4 @@
-"""Measure the chosen paths, and tell transcripts from sequence too partial or faint to be called one."""
+"""Measure the chosen paths: their fragments, coverage, strand and place."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,19 +8,18 @@ from numpy.typing import NDArray
 
 from spata.assemble._mixture import Mixture
 from spata.assemble.pieces import Path, PieceGraph
+from spata.assemble.placer import Match, Placer
 from spata.assemble.profile import Profile
 
 MIN_LENGTH = 200
 MIN_FRAGMENT_COVERAGE = 1.5
-"""Sequence fainter than this is not reported at all."""
-MIN_SPLICED_COVERAGE = 2.5
-MIN_UNSPLICED_COVERAGE = 6.0
-MIN_UNKNOWN_COVERAGE = 4.0
-MIN_SHARE = 0.05
-"""Of the deepest transcript with which it shares sequence."""
-MIN_SHADOW_SHARE = 0.1
+"""Sequence shorter or fainter than this is not reported at all."""
 COUNTING_BACKGROUND = 0.01
 """When paths are counted, the background keeps only what none of them can explain."""
+MIN_BREAK = 10
+"""A smaller insertion or deletion does not make another transcript."""
+MIN_LONGER_SHARE = 0.3
+"""Of paths with the same introns, the longest stands for all if it has this share of the deepest's coverage."""
 
 
 @dataclass
@@ -33,41 +32,61 @@ class Call:
     coverage: float
     strand: int
     """By splice signals, or 0."""
+    matches: list[Match]
     partial: bool = False
 
+    def breaks(self) -> tuple[tuple[int, int], ...]:
+        """The sites between which it skips genome, as at an intron, or has sequence of its own."""
+        return tuple(
+            (first.end_site, second.site)
+            for first, second in pairwise(self.matches)
+            if abs(second.site - first.end_site - second.start + first.end) >= MIN_BREAK
+        )
 
-def measure(graph: PieceGraph, mixture: Mixture, paths: list[Path], profile: Profile) -> list[Call]:
-    """The deepest first."""
-    counts, effective_lengths = mixture.estimate(paths, COUNTING_BACKGROUND)
+
+def measure(
+    graph: PieceGraph,
+    mixture: Mixture,
+    paths: list[Path],
+    placer: Placer | None,
+    profile: Profile,
+    *,
+    merge: bool = True,
+) -> list[Call]:
+    """The deepest first. With `merge`, paths that differ only in their ends or alleles become one."""
     strands = {(link.source, link.target): link.joint.strand for link in graph.links}
     calls = []
-    for path, own, effective in zip(paths, counts, effective_lengths, strict=True):
+    for path in paths:
         sequence = graph.spell(path)
         votes = sum(graph.pieces[piece].strand for piece in path) + sum(
             map(strands.__getitem__, pairwise(path))
         )
-        coverage = float(own.sum()) * profile.bases_per_fragment / len(sequence)
-        calls.append(Call(path, sequence, own, effective, coverage, (votes > 0) - (votes < 0)))
-    return sorted(calls, key=lambda call: (-call.coverage, call.path))
+        matches = placer.place(sequence) if placer else []
+        calls.append(Call(path, sequence, np.empty(0), 0, 0, (votes > 0) - (votes < 0), matches))
+    _count(calls, mixture, profile)
+    if merge and len(distinct := _one_of_each_chain(calls)) < len(calls):
+        _count(calls := distinct, mixture, profile)
+    return [
+        call for call in calls if len(call.sequence) >= MIN_LENGTH and call.coverage >= MIN_FRAGMENT_COVERAGE
+    ]
 
 
-def judge(graph: PieceGraph, calls: list[Call], placed: bool) -> list[Call]:
-    deepest = [0.0] * len(graph.pieces)
-    kept = []
+def _count(calls: list[Call], mixture: Mixture, profile: Profile) -> None:
+    counts, effective_lengths = mixture.estimate([call.path for call in calls], COUNTING_BACKGROUND)
+    for call, own, effective in zip(calls, counts, effective_lengths, strict=True):
+        call.counts, call.effective_length = own, effective
+        call.coverage = float(own.sum()) * profile.bases_per_fragment / len(call.sequence)
+    calls.sort(key=lambda call: (-call.coverage, call.path))
+
+
+def _one_of_each_chain(calls: list[Call]) -> list[Call]:
+    chains: dict[object, list[Call]] = {}
     for call in calls:
-        if len(call.sequence) < MIN_LENGTH or call.coverage < MIN_FRAGMENT_COVERAGE:
-            continue
-        least = (
-            MIN_SPLICED_COVERAGE
-            if call.strand
-            else MIN_UNSPLICED_COVERAGE
-            if placed
-            else MIN_UNKNOWN_COVERAGE
+        chains.setdefault(call.breaks() or call.path, []).append(call)
+    return [
+        max(
+            (call for call in alike if call.coverage >= MIN_LONGER_SHARE * alike[0].coverage),
+            key=lambda call: len(call.sequence),
         )
-        rival = max(deepest[piece] for piece in call.path)
-        shadow = 0 if call.strand else max(graph.pieces[piece].shadow for piece in call.path)
-        call.partial = call.coverage < max(least, MIN_SHARE * rival, MIN_SHADOW_SHARE * shadow)
-        for piece in call.path:
-            deepest[piece] = max(deepest[piece], call.coverage)
-        kept.append(call)
-    return kept
+        for alike in chains.values()
+    ]

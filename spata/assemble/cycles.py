@@ -4,15 +4,19 @@ So does an ordinary cassette exon whose first bases are also those of the exon a
 those bases twice. Such a cycle is unrolled, which keeps every spelling that goes round it once.
 """
 
+import math
+
 from spata.assemble.graph import Graph, Node, topological_order
 
 LONGEST_UNROLLED = 40
 """Bases that may be copied to open a cycle."""
+LEAST_LOSS = 0.15
+"""Unrolling is taken to lose at least this share of the reads that go round."""
 
 
 def break_cycles(graph: Graph) -> None:
     done = set(topological_order(list(graph.nodes)))
-    copies: set[Node] = set()
+    most_nodes = 2 * len(graph.nodes) + 10
     for start in list(graph.nodes):
         trail, ranks = [start], {start: 0}  # a walk against the edges
         while trail and start not in done:
@@ -25,41 +29,49 @@ def break_cycles(graph: Graph) -> None:
                 trail.append(source)
             else:
                 cycle = trail[ranks[source] :][::-1]
-                if not copies.isdisjoint(cycle) or not _unroll(graph, cycle, copies):
-                    at = min(range(len(cycle)), key=lambda at: cycle[at - 1].successors[cycle[at]])
+                weakest, at = min((cycle[at - 1].successors[node], at) for at, node in enumerate(cycle))
+                loss, previous, stretch = _best_unrolling(cycle)
+                if loss < weakest and len(graph.nodes) < most_nodes:
+                    _unroll(graph, set(cycle), previous, stretch)
+                else:
                     graph.disconnect(cycle[at - 1], cycle[at])
                 while trail[-1] is not source:
                     del ranks[trail.pop()]
 
 
-def _unroll(graph: Graph, cycle: list[Node], copies: set[Node]) -> bool:
-    """Find the short stretch by which most reads cross the cycle, and give the way round its own copy."""
-    best: tuple[float, Node, list[Node]] | None = None
+def _best_unrolling(cycle: list[Node]) -> tuple[float, Node, list[Node]]:
+    """The short stretch at which reads seem to enter and leave the cycle rather than go round it.
+
+    Returns how many go round all the same, the node before the stretch, and the stretch.
+    """
+    best: tuple[float, Node, list[Node]] = math.inf, cycle[0], []
+    members = set(cycle)
     for at, entry in enumerate(cycle):
-        entering = sum(entry.predecessors.values()) - entry.predecessors[cycle[at - 1]]
-        stretch, length = [], 0
-        for node in cycle[at:] + cycle[:at] if entering else ():
-            stretch.append(node)
+        reads = entry.predecessors[cycle[at - 1]]
+        if len(entry.predecessors) == 1:
+            continue
+        leaving, length = 0.0, 0
+        for end in range(at, at + len(cycle) - 1):
+            node = cycle[end % len(cycle)]
             length += len(node.sequence)
             if length > LONGEST_UNROLLED:
                 break
-            crossing = min(
-                entering, sum(reads for other, reads in node.successors.items() if other not in cycle)
-            )
-            if crossing > (best[0] if best else 0):
-                best = crossing, cycle[at - 1], stretch.copy()
-    if best is None:
-        return False
-    _, previous, stretch = best
+            leaving += sum(count for other, count in node.successors.items() if other not in members)
+            loss = max(reads - leaving, LEAST_LOSS * reads)
+            if leaving and loss <= best[0] and len(node.successors) > 1:
+                best = loss, cycle[at - 1], [cycle[rank % len(cycle)] for rank in range(at, end + 1)]
+    return best
+
+
+def _unroll(graph: Graph, cycle: set[Node], previous: Node, stretch: list[Node]) -> None:
+    """Give the way round its own copy of the stretch, which leads only out of the cycle."""
     reads = previous.successors[stretch[0]]
     exits = [[other for other in node.successors if other not in cycle] for node in stretch]
     graph.disconnect(previous, stretch[0])
     for node, targets in zip(stretch, exits, strict=True):
         copy = graph.add(Node(node.sequence, reads * len(node.sequence)))
-        copies.add(copy)
         graph.connect(previous, copy, reads)
         for target in targets:
             share = reads * node.successors[target] / max(1, sum(node.successors.values()) - reads)
             graph.connect(copy, target, min(reads, share))
         previous = copy
-    return True

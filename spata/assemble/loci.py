@@ -8,7 +8,7 @@ from typing import TypeVar
 from spata.assemble.calls import Call
 from spata.assemble.orientation import orient
 from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.placer import Placer
+from spata.assemble.placer import Placer, flip
 from spata.assemble.profile import Profile
 from spata.model import Block, Edge, Locus, Orientation, Transcript, Vertex
 from spata.sequence import decode, reverse_complement
@@ -90,8 +90,9 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
                 call.partial,
             )
             if placer:
-                sequence = call.sequence if step > 0 else reverse_complement(call.sequence)
-                transcript.blocks = placer.blocks(placer.place(sequence))
+                transcript.blocks = placer.blocks(
+                    call.matches if step > 0 else flip(call.matches, len(call.sequence))
+                )
                 _place_vertices(locus, transcript)
             locus.transcripts.append(transcript)
     return locus

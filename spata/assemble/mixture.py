@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from spata.assemble._mixture import Mixture
-from spata.assemble.introns import intron_depths
 from spata.assemble.pieces import PieceGraph
 from spata.assemble.profile import Profile
 
@@ -37,9 +36,9 @@ def nearby_depths(graph: PieceGraph) -> list[float]:
     return depths
 
 
-def make_mixture(graph: PieceGraph, depths: list[float], profile: Profile) -> Mixture:
+def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], profile: Profile) -> Mixture:
     classes = graph.classes
-    backgrounds = BACKGROUND * np.array(depths) + INTRON_BACKGROUND * np.array(intron_depths(graph))
+    backgrounds = BACKGROUND * np.array(depths) + INTRON_BACKGROUND * np.array(introns)
     backgrounds = (backgrounds + LEAST_BACKGROUND) / profile.bases_per_fragment
     return Mixture(
         np.array([len(piece.sequence) for piece in graph.pieces], np.int32),

@@ -37,6 +37,15 @@ class Match(NamedTuple):
         return self.site + self.end - self.start
 
 
+def flip(matches: list[Match], length: int) -> list[Match]:
+    """The matches of the reverse complement of a sequence of this length."""
+    signals = [*(-match.signal for match in matches[1:]), 0]
+    return [
+        Match(length - match.end, length - match.start, -match.end_site, match.window ^ 1, signal)
+        for match, signal in zip(matches, signals, strict=False)
+    ][::-1]
+
+
 def intron_between(first: Match, second: Match) -> bool:
     skipped = second.site - first.end_site - (second.start - first.end)
     return first.window == second.window and SHORTEST_INTRON <= skipped <= LONGEST_INTRON

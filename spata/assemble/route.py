@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble import calls as calling
+from spata.assemble import verdicts
 from spata.assemble.backbones import grow_backbones
 from spata.assemble.bridges import bridge
 from spata.assemble.calls import Call
 from spata.assemble.graph import Node
+from spata.assemble.introns import intron_depths
 from spata.assemble.loci import make_loci
 from spata.assemble.mixture import make_mixture, nearby_depths
 from spata.assemble.patching import patch_and_cut
@@ -78,10 +80,10 @@ def call_transcripts(
 ) -> tuple[list[Call], list[str]]:
     if not len(graph.classes.counts):
         return [], []
-    depths = nearby_depths(graph)
-    mixture = make_mixture(graph, depths, profile)
-    paths, finished = choose_paths(graph, mixture, profile) if graph.links else ([(0,)], True)
-    calls = calling.judge(graph, calling.measure(graph, mixture, paths, profile), placer is not None)
+    introns = intron_depths(graph)
+    mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
+    paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else ([(0,)], True)
+    calls = verdicts.judge(graph, calling.measure(graph, mixture, paths, placer, profile), introns)
     return calls, [] if finished else ["search_cut_short"]
 
 
