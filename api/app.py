@@ -4,6 +4,7 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from anyio.to_thread import current_default_thread_limiter
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
@@ -17,10 +18,13 @@ from spata.store.core import Store
 from spata.store.sweeper import sweep_until
 from spata.version import VERSION
 
+THREADS = 256  # with the usual 40, a burst of submissions waiting their turn to write leaves none for readers
+
 
 def create_app(store: Store) -> FastAPI:
     @asynccontextmanager
     async def sweeping(_: FastAPI) -> AsyncIterator[None]:
+        current_default_thread_limiter().total_tokens = THREADS
         stop = threading.Event()
         threading.Thread(target=sweep_until, args=(store, stop), daemon=True).start()
         yield

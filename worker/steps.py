@@ -27,10 +27,13 @@ SCIENCE = (
     "spata.events",
     "spata.report",
 )
+LOADED_LATE = "numpy.ma", "encodings.cp437"  # by numpy.unique and numpy.load
 
 
 def preload() -> None:
     """Import now what the stages would import when first used, which would be again in every child."""
+    for name in LOADED_LATE:
+        importlib.import_module(name)
     for package in map(importlib.import_module, SCIENCE):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)

@@ -69,7 +69,7 @@ def cancel_any_job(store: Store, administrator: User, job_id: str) -> None:
 def retry_job(store: Store, user: User, job_id: str) -> Job:
     with store.write() as db:
         job = _assembly(db, user, job_id)
-        require_quota(db, user)
+        require_quota(store, db, user)
         if job.stored_genome_id:
             visible_genome(db, user, job.stored_genome_id)
         stages.resume(db, job)

@@ -4,7 +4,7 @@ from pydantic import ByteSize
 from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
-from spata.store.core import Store, Transaction
+from spata.store.core import Store
 from spata.store.models import Job, Upload, User
 from spata.store.refusals import TooLarge
 
@@ -27,8 +27,8 @@ def storage_used(db: Session, user: User) -> int:
     return int(uploads or 0) + int(results or 0)
 
 
-def require_quota(db: Transaction, user: User, more: int = 0) -> None:
-    used, quota = storage_used(db, user), storage_quota(db.store, user)
+def require_quota(store: Store, db: Session, user: User, more: int = 0) -> None:
+    used, quota = storage_used(db, user), storage_quota(store, user)
     if used + more > quota:
         need = f", and this needs {readable(more)} more" if more else ""
         raise TooLarge(

@@ -13,7 +13,7 @@ from spata.store.core import Store, owned
 from spata.store.models import Upload, User
 from spata.store.quotas import require_quota
 from spata.store.refusals import Busy, ChecksumMismatch, Conflict, NotFound, TooLarge
-from spata.store.uploads import create_upload, drop_unused, expiry, get_upload, require_allowed_size
+from spata.store.uploads import create_upload, drop_leftovers, expiry, get_upload, require_allowed_size
 
 CHECKPOINT_BYTES = 32 * 2**20  # the most that a crash of the server makes a client send again
 RESERVATION_BYTES = 32 * 2**20  # the step in which quota is set aside for a file of unknown size
@@ -115,8 +115,8 @@ class Delivery:
 
     def expect(self, size: int) -> None:
         """Refuse, before a byte is sent, what is not going to fit."""
-        with self._store.write() as db:
-            require_quota(db, self._user, size)
+        with self._store.read() as db:
+            require_quota(self._store, db, self._user, size)
         self._store.require_room(size)
 
     def begin(self, name: str, at_most: int | None) -> None:
@@ -133,7 +133,7 @@ class Delivery:
         if size > self._upload.size:
             with self._store.write() as db:
                 self._upload = owned(db, self._user, Upload, self._upload.id)
-                require_quota(db, self._user, size - self._upload.size)
+                require_quota(self._store, db, self._user, size - self._upload.size)
                 self._upload.size = size + RESERVATION_BYTES
         self._files[-1].write(data)
         self._hash.update(data)
@@ -154,9 +154,7 @@ class Delivery:
 
     def close(self) -> None:
         """Drop the files that no job has taken."""
-        with ExitStack() as stack:
-            for file in self._files:
-                stack.enter_context(file)
-            if self._ids:
-                with self._store.write() as db:
-                    drop_unused(db, self._ids)
+        for file in self._files:
+            with suppress(OSError):  # the last bytes of a file that met a full disk
+                file.close()
+        drop_leftovers(self._store, self._ids)

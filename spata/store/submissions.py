@@ -29,7 +29,7 @@ from spata.store.recipes import (
 )
 from spata.store.refusals import Conflict, Invalid
 from spata.store.text import LONGEST_NAME, file_name, storable
-from spata.store.uploads import drop_unused, get_upload
+from spata.store.uploads import drop_leftovers, get_upload
 
 
 class _Files:
@@ -60,9 +60,8 @@ class _Files:
         return upload.sha256 if resent and upload.sha256 else reference
 
     def close(self) -> None:
-        if imported := [upload.id for reference, upload in self.found.items() if reference.startswith("/")]:
-            with self.store.write() as db:
-                drop_unused(db, imported)
+        imported = [upload.id for reference, upload in self.found.items() if reference.startswith("/")]
+        drop_leftovers(self.store, imported)
 
 
 def submit_job(store: Store, user: User, request: JobRequest, key: str | None = None) -> Job:
@@ -220,7 +219,7 @@ def _stored(db: Transaction, user: User, genome_id: str) -> Input | None:
 
 
 def _enqueue(db: Transaction, user: User, job: Job, recipe: Recipe, inputs: list[Input]) -> Job:
-    require_quota(db, user)
+    require_quota(db.store, db, user)
     job.owner_id, job.recipe, job.created_at = user.id, recipe.model_dump(), db.now
     db.add(job)
     db.flush()

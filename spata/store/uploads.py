@@ -33,7 +33,7 @@ def create_upload(
     upload = Upload(owner_id=user.id, name=file_name(name), size=size, tus_metadata=metadata)
     require_allowed_size(store, upload.name, size)
     with store.write() as db:
-        require_quota(db, user, size)
+        require_quota(store, db, user, size)
         store.require_room(size)
         upload.created_at, upload.expires_at = db.now, db.now + life if life else expiry(db)
         db.add(upload)
@@ -59,6 +59,15 @@ def delete_upload(store: Store, user: User, upload_id: str) -> None:
         if job_id := db.scalar(select(JobInput.job_id).where(JobInput.upload_id == upload.id).limit(1)):
             raise Conflict(f"{upload.name} belongs to the job or genome {job_id}, and goes when that does.")
         drop_unused(db, [upload.id])
+
+
+def drop_leftovers(store: Store, upload_ids: list[str]) -> None:
+    """Of a request's files, those that no job took. Mostly there are none, and no write is needed."""
+    with store.read() as db:
+        unused = upload_ids and db.scalars(select(Upload.id).where(Upload.id.in_(upload_ids), UNUSED)).all()
+    if unused:
+        with store.write() as db:
+            drop_unused(db, unused)
 
 
 def drop_unused(db: Transaction, upload_ids: Iterable[str]) -> None:
