@@ -26,8 +26,9 @@ cdef enum:
     ALIKE_FLANK = 16  # this many of them equal: the match is part of a diverged repeat, not a shared exon
     MIN_REPEAT_MATCH = 70  # such a match, or one between two places on the genome, is believed only when this long
     BASES_PER_MISMATCH = 50  # and this much longer for each mismatch
-    MIN_REMAINDER = 8  # of a match, once longer ones have taken their part
-    DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper than it has reads
+    MIN_REMAINDER = 4  # of a match, once longer ones have taken their part
+    MARGIN = 8  # bases left unglued at a fork; see zipping.py
+    DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper
 
 
 cdef struct Patch:
@@ -80,13 +81,16 @@ cdef class Patcher:
         cdef Extension right = extend_right(query, target, room_right, PENALTY, DROP)
         cdef int before = left.length, after = right.length
         cdef bint repeat = False
+        cdef int margin_left = 0, margin_right = 0
         if closes(&left, room_left):
             before = room_left
         else:
+            margin_left = MARGIN
             repeat |= room_left - before >= FLANK and alike(query - before - FLANK, target - before - FLANK)
         if closes(&right, room_right):
             after = room_right
         else:
+            margin_right = MARGIN
             repeat |= room_right - after >= FLANK and alike(query + after, target + after)
         cdef int length = before + after, mismatches = left.mismatches + right.mismatches
         if step == 1:
@@ -99,7 +103,9 @@ cdef class Patcher:
         if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches:
             if repeat or unique_bases(query - before, length) < self.k or self.placed_apart(origin, &patch):
                 return
-        self.found.push_back(patch)
+        if step == -1:
+            margin_left, margin_right = margin_right, margin_left
+        self.found.push_back(Patch(patch.start + margin_left, patch.end - margin_right, patch.target + step * margin_left, step))
 
     cdef bint placed_apart(self, int64_t origin, Patch *patch) noexcept nogil:
         """Does the genome say that the two sides of a patch are different copies?"""
@@ -127,10 +133,14 @@ cdef class Patcher:
                     entry = self.index.after(entry)
         sort(self.found.begin(), self.found.end(), longer)
 
-    cdef bint is_dwarfed(self, int reads) noexcept nogil:
+    cdef bint is_dwarfed(self, int backbone) noexcept nogil:
         cdef Patch patch
+        cdef int64_t at
+        cdef int deepest = 0
+        for at in range(self.starts[backbone], self.starts[backbone + 1]):
+            deepest = max(deepest, self.depth[at])
         for patch in self.found:
-            if self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)] >= DWARFED * reads:
+            if self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)] >= DWARFED * deepest:
                 return True
         return False
 
@@ -170,11 +180,11 @@ cdef class Patcher:
                     self.entry_positions.push_back((origin + i + 1 - self.k) << 1 | window.flipped())
                     self.entry_backbones.push_back(backbone)
 
-    def patch(self, const int32_t[::1] read_counts):
+    def patch(self, const int64_t[::1] order):
         cdef int backbone
-        for backbone in range(read_counts.shape[0]):
+        for backbone in order:
             self.find_patches(backbone)
-            if not self.is_dwarfed(read_counts[backbone]):
+            if not self.is_dwarfed(backbone):
                 self.glue(backbone)
 
     def cut(self):

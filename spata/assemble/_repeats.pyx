@@ -6,7 +6,7 @@ side of any short word. A repeat's words have many on both.
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from libcpp.vector cimport vector
 
 from spata.kmers cimport DOUBTFUL, REPEAT, KeyIndex, Window
@@ -15,6 +15,7 @@ cdef enum:
     K = 13
     CONTEXT = 10  # bases on either side
     VARIETY = 3  # different neighbourhoods on each side that make a word a repeat's
+    NOISE = 8  # a backbone so many times shallower than another with the word may only hold errors
     BRIDGED = 16  # bases between two such words that are taken for the same repeat
 
 
@@ -34,9 +35,10 @@ cdef inline void note(Side *side, uint32_t context) noexcept nogil:
     side.count += 1
 
 
-def mark_repeats(const uint8_t[::1] bases, const int64_t[::1] starts):
+def mark_repeats(const uint8_t[::1] bases, const int64_t[::1] starts, const uint16_t[::1] depths, const int64_t[::1] order):
     cdef KeyIndex index
     cdef vector[Side] sides
+    cdef vector[uint16_t] deepest
     cdef vector[int32_t] words = vector[int32_t](bases.shape[0], -1)
     cdef Window word, before, after
     cdef Side empty
@@ -49,7 +51,7 @@ def mark_repeats(const uint8_t[::1] bases, const int64_t[::1] starts):
     word.reset(K)
     before.reset(CONTEXT)
     after.reset(CONTEXT)
-    for backbone in range(starts.shape[0] - 1):
+    for backbone in order:
         start, clean = starts[backbone], 0
         for at in range(start, starts[backbone + 1] + CONTEXT):
             if at < starts[backbone + 1]:
@@ -66,7 +68,9 @@ def mark_repeats(const uint8_t[::1] bases, const int64_t[::1] starts):
             entry = words[at - CONTEXT] = index.intern(word.canonical())
             if 2 * entry == sides.size():
                 sides.resize(2 * entry + 2, empty)
-            if clean >= K + 2 * CONTEXT:
+                deepest.push_back(0)
+            deepest[entry] = max(deepest[entry], depths[at - CONTEXT])
+            if clean >= K + 2 * CONTEXT and NOISE * depths[at - CONTEXT] >= deepest[entry]:
                 note(&sides[2 * entry + word.flipped()], before.reverse)
                 note(&sides[2 * entry + 1 - word.flipped()], after.forward)
     for backbone in range(starts.shape[0] - 1):

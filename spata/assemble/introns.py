@@ -11,14 +11,14 @@ def intron_depths(graph: PieceGraph) -> list[float]:
     count = len(graph.pieces)
     leaving, entering = [0.0] * count, [0.0] * count
     for source, target, support, joint in graph.links:
-        if joint.spliced:
+        if joint.strand:
             leaving[source] += support
             entering[target] += support
     exonic = [
         bool(piece.strand) or max(leaving[number], entering[number]) >= OWN_SPLICING * max(piece.coverage, 1)
         for number, piece in enumerate(graph.pieces)
     ]
-    unspliced = [link for link in graph.links if not link.joint.spliced]
+    unspliced = [link for link in graph.links if not link.joint.strand]
     after_donor = _spread(unspliced, leaving, exonic)
     before_acceptor = _spread([Link(b, a, *rest) for a, b, *rest in reversed(unspliced)], entering, exonic)
     return list(map(max, after_donor, before_acceptor))

@@ -19,7 +19,7 @@ BACKGROUND = 0.002
 LEAST_BACKGROUND = 0.02
 """In coverage, however shallow the locus."""
 SHAPE = 2
-EVENNESS = 0.002
+EVENNESS = 0.001
 DEEP_EVENNESS = 0.03
 REACH = 2000
 """Bases over which a gene's depth fades as the measure of its neighbours' background."""

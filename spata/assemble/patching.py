@@ -24,9 +24,10 @@ class TwinGraph:
 
 def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
-    marked = _repeats.mark_repeats(backbones.bases, backbones.starts)
+    order = np.argsort(-backbones.read_counts, kind="stable")
+    marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order)
     patcher = _patch.Patcher(marked, backbones.starts, backbones.depths, places, options.k, options.e1)
-    patcher.patch(backbones.read_counts)
+    patcher.patch(order)
     bases, starts, edges = patcher.cut()
     sources, targets = edges.astype(np.int64).T
     keys = np.unique(np.append(sources << 32 | targets, (targets ^ 1) << 32 | sources ^ 1))

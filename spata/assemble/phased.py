@@ -14,16 +14,16 @@ from spata.assemble.pieces import Link, Path, PieceGraph
 from spata.assemble.profile import Profile
 from spata.assemble.steps import Step
 
-PATH_COST = 3.0
+PATH_COST = 4.0
 PATH_DEPTH_COST = 0.005
-END_COST = 2.0
+END_COST = 3.0
 END_DEPTH_COST = 0.01
-BLUNT_END_COST = 2.0
+BLUNT_END_COST = 3.0
 BLUNT_DEPTH_COST = 0.01
 NESTED_COST = 20.0
 NESTED_DEPTH_COST = 0.5
 END_ROUGH_COST = 0.0
-INTRON_COST = 1.0
+INTRON_COST = 3.0
 INTRON_DEPTH_COST = 0.0
 SHARP = 6.0
 ODD_JOINT_COST = 4.0

@@ -7,6 +7,7 @@ import edlib
 
 from spata.assemble.cycles import break_cycles
 from spata.assemble.graph import Graph, Node
+from spata.assemble.zipping import zip_branches
 from spata.sequence import FILLED, plain
 
 WEAK_EDGE = 0.02
@@ -27,13 +28,15 @@ _FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 
 def simplify(graph: Graph) -> None:
     """The result is compact and acyclic."""
-    graph.compact()
+    drop_weak_edges(graph, WEAK_EDGE / 4)
     for _ in range(ROUNDS):
+        graph.compact()
+        zip_branches(graph)
+        graph.compact()
         changed = drop_tips(graph)
         graph.compact()
         changed |= fold_bubbles(graph)
-        changed |= drop_weak_edges(graph)
-        graph.compact()
+        changed |= drop_weak_edges(graph, WEAK_EDGE)
         if not changed:
             break
     break_cycles(graph)
@@ -48,12 +51,12 @@ def sever(graph: Graph, source: Node, target: Node) -> None:
     target.shadow = max(target.shadow, sum(source.successors.values()))
 
 
-def drop_weak_edges(graph: Graph) -> bool:
+def drop_weak_edges(graph: Graph, share: float) -> bool:
     weak = []
     for node in graph.nodes:
         for edges, outgoing in (node.successors, True), (node.predecessors, False):
             if len(edges) > 1:
-                least = WEAK_EDGE * sum(edges.values())
+                least = share * sum(edges.values())
                 weak += [
                     (node, other) if outgoing else (other, node) for other in edges if edges[other] < least
                 ]

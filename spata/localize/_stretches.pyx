@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from libc.math cimport sqrt
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -19,7 +20,7 @@ cdef enum:
     MIN_INNER_MATCH = 45  # a match that stops inside both sequences is a repeat's unless this long
     MISMATCHES_PER_100 = 4
     MIN_NOVEL = 24  # bases that make a read a new stretch
-    BUILD_DEPTH = 24  # reads kept to build graphs, for each stretch and each way of crossing two
+    BUILD_DEPTH = 16  # reads that all build graphs, for each stretch and each way of crossing two
     CROSSING_BITS = 24
     # A slot is: 21 bits of the k-mer's hash, the stretch, the offset in it, and the strand.
     OFFSET_BITS = 11
@@ -206,7 +207,7 @@ cdef class Scanner:
             covered += match.end - max(match.start, reached)
             reached = match.end
             self.depth[match.stretch] += 1
-            builds[0] |= self.depth[match.stretch] <= BUILD_DEPTH
+            builds[0] |= is_kept(self.depth[match.stretch])
             if i:
                 self.link(match[-1].stretch, match.stretch)
                 builds[0] |= self.is_rare_crossing(match - 1, match)
@@ -248,6 +249,11 @@ cdef class Scanner:
         ends = to_array(self.link_ends.data(), self.link_ends.size(), np.uint64)
         counts = to_array(self.link_counts.data(), self.link_counts.size(), np.uint32)
         return (ends >> 32).astype(np.int32), (ends & 0xFFFFFFFF).astype(np.int32), counts
+
+
+cdef inline bint is_kept(uint32_t rank) noexcept nogil:
+    """Of n reads, keep about four times the square root: a flat cap would let errors rival deep sequence."""
+    return rank <= BUILD_DEPTH or rank % <uint32_t>(sqrt(rank) / 2) == 0
 
 
 cdef inline int32_t stretch_of(uint64_t slot) noexcept nogil:
