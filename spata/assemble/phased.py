@@ -6,13 +6,13 @@ coverage makes every bias look significant.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spata.assemble._mixture import Mixture
 from spata.assemble._proposals import Proposer
 from spata.assemble._search import Search
 from spata.assemble.pieces import Link, Path, PieceGraph
 from spata.assemble.profile import Profile
-from spata.assemble.steps import Step
 
 PATH_COST = 4.0
 PATH_DEPTH_COST = 0.005
@@ -25,6 +25,8 @@ NESTED_DEPTH_COST = 0.5
 END_ROUGH_COST = 0.0
 INTRON_COST = 3.0
 INTRON_DEPTH_COST = 0.0
+AT_JUNCTION = 1.0
+LAST_EXON = 0.5
 SHARP = 6.0
 ODD_JOINT_COST = 4.0
 """Of an edge that skips genome without splice signals."""
@@ -37,16 +39,8 @@ def choose_paths(
 ) -> tuple[list[Path], bool]:
     """Return the paths, and whether the search ended within its budget."""
     pieces = graph.pieces
-    before, after = [0.0] * len(pieces), [0.0] * len(pieces)
-    for source, target, support, _ in graph.links:
-        after[source] += max(support, 1)
-        before[target] += max(support, 1)
-    starts = np.array(
-        [_end_costs(piece.rise, passing, profile) for piece, passing in zip(pieces, before, strict=True)]
-    )
-    ends = np.array(
-        [_end_costs(piece.fall, passing, profile) for piece, passing in zip(pieces, after, strict=True)]
-    )
+    starts = _end_costs(graph, profile, backwards=True)
+    ends = _end_costs(graph, profile, backwards=False)
     proposer = Proposer(
         mixture,
         [
@@ -69,13 +63,29 @@ def _link_cost(link: Link, introns: list[float]) -> float:
     return cost + ODD_JOINT_COST * link.joint.odd
 
 
-def _end_costs(step: Step | None, passing: float, profile: Profile) -> tuple[float, float]:
-    """Of stopping where `passing` reads go on; and what is added for a path that is part of another."""
-    if not passing:
-        return 0.0, 0.0
-    bluntness = 1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1
-    nested = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * passing)
-    passing *= min(1, 2 * step.ratio) if step else 1
-    return END_COST + END_ROUGH_COST * profile.roughness + END_DEPTH_COST * passing + bluntness * (
-        BLUNT_END_COST + BLUNT_DEPTH_COST * passing
-    ), nested
+def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArray[np.float64]:
+    """For each piece: the cost of stopping there; and what is added for a path that is part of another."""
+    count = len(graph.pieces)
+    passing, spliced, branches, last_exon = [0.0] * count, [0.0] * count, [0] * count, [True] * count
+    for source, target, support, joint in graph.links if backwards else reversed(graph.links):
+        here, beyond = (target, source) if backwards else (source, target)
+        passing[here] += max(support, 1)
+        spliced[here] += support * joint.spliced
+        branches[here] += 1
+    for source, target, _, joint in graph.links if backwards else reversed(graph.links):
+        here, beyond = (target, source) if backwards else (source, target)
+        last_exon[here] = (
+            branches[here] == 1 and last_exon[beyond] and not (joint.spliced or graph.pieces[beyond].strand)
+        )
+    costs = np.zeros((count, 2))
+    for number, piece in enumerate(graph.pieces):
+        if reads := passing[number]:
+            step = piece.rise if backwards else piece.fall
+            nested = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * reads)
+            bluntness = 1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1
+            bluntness += AT_JUNCTION * spliced[number] / reads
+            reads *= min(1, 2 * step.ratio) if step else 1
+            cost = END_COST + END_DEPTH_COST * reads + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * reads)
+            cost *= 1 + END_ROUGH_COST * profile.roughness
+            costs[number] = cost * (LAST_EXON if last_exon[number] else 1), nested
+    return costs

@@ -16,6 +16,10 @@ from spata.assemble.splicing import Joint, Splicing
 from spata.assemble.steps import Step, find_steps
 from spata.assemble.threads import Threads
 
+PIECE_CELLS = 24
+MOST_DIVISIONS = 12
+DIVIDED_COVERAGE = 10
+
 Path = tuple[int, ...]
 
 
@@ -82,6 +86,7 @@ def cut_pieces(threads: Threads, splicing: Splicing, profile: Profile) -> Iterat
     rises, falls = find_steps(threads, profile)
     cells = threads.cells.tolist()
     cuts = {*cells, *rises, *falls}
+    cuts.update(_regular_cuts(threads, sorted(cuts)))
     for vertex, junctions in splicing.junctions.items():
         for (left, strand), (right, other) in pairwise(junctions):
             if strand != other:
@@ -158,6 +163,18 @@ def cut_pieces(threads: Threads, splicing: Splicing, profile: Profile) -> Iterat
         yield PieceGraph(
             pieces[low:high], [Link(a - low, b - low, *rest) for a, b, *rest in own_links], classes
         )
+
+
+def _regular_cuts(threads: Threads, cuts: list[int]) -> Iterator[int]:
+    """Cells that divide long pieces. One of several isoforms may end there without a visible step."""
+    cells = threads.cells.tolist()
+    for number, node in enumerate(threads.nodes):
+        if (node.successors or node.predecessors) and node.coverage >= DIVIDED_COVERAGE:
+            start, end = cells[number], cells[number + 1]
+            spacing = max(PIECE_CELLS, (end - start) // MOST_DIVISIONS)
+            for low, high in pairwise(cuts[bisect_left(cuts, start) : bisect_right(cuts, end)]):
+                parts = -(-(high - low) // spacing)
+                yield from (low + (high - low) * part // parts for part in range(1, parts))
 
 
 def _only_neighbours(links: list[Link], count: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
