@@ -14,6 +14,9 @@ from spata.assemble.calls import Call
 from spata.assemble.graph import Node
 from spata.assemble.introns import intron_depths
 from spata.assemble.loci import make_loci
+from spata.assemble.methods.exhaustive import EXHAUSTIVE
+from spata.assemble.methods.isotree import ISOTREE
+from spata.assemble.methods.strategy import Strategy
 from spata.assemble.mixture import make_mixture, nearby_depths
 from spata.assemble.patching import patch_and_cut
 from spata.assemble.phased import choose_paths
@@ -24,7 +27,7 @@ from spata.assemble.simplify import simplify
 from spata.assemble.splicing import find_splicing
 from spata.assemble.support import supported_graph
 from spata.assemble.threads import Threads, thread_fragments
-from spata.inputs import Options
+from spata.inputs import Method, Options
 from spata.localize.genome import GenomeIndex
 from spata.model import Locus
 from spata.reads.packed import MarkedChunk
@@ -58,7 +61,8 @@ def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequen
 
 
 def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
-    backbones = grow_backbones(reads.chunks(), options)
+    strategy = STRATEGIES[options.method]
+    backbones = grow_backbones(reads.chunks(), options, by_longest_overlap=strategy.by_longest_overlap)
     flags = [] if backbones.complete else ["reads_left_out"]
     if len(backbones.bases) < calling.MIN_LENGTH // 2:
         return Graphs([], None, None, flags)
@@ -68,6 +72,8 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
     graph = supported_graph(twins, reads.chunks(), profile)
     simplify(graph)
+    if strategy.trim:
+        strategy.trim(graph)
     components = list(filter(_worth_threading, graph.components()))
     if not components:
         return Graphs([], placer, None, flags)
@@ -80,6 +86,10 @@ def call_transcripts(
 ) -> tuple[list[Call], list[str]]:
     if not len(graph.classes.counts):
         return [], []
+    return STRATEGIES[options.method].call(graph, placer, profile)
+
+
+def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:
     introns = intron_depths(graph)
     mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
     paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else ([(0,)], True)
@@ -90,3 +100,10 @@ def call_transcripts(
 def _worth_threading(nodes: list[Node]) -> bool:
     length, mass = sum(len(node.sequence) for node in nodes), sum(node.mass for node in nodes)
     return length >= calling.MIN_LENGTH and mass >= calling.MIN_FRAGMENT_COVERAGE * calling.MIN_LENGTH
+
+
+STRATEGIES: dict[Method, Strategy] = {
+    "phased": Strategy(_call_phased),
+    "exhaustive": EXHAUSTIVE,
+    "isotree": ISOTREE,
+}

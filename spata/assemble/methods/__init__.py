@@ -1,0 +1,1 @@
+"""The papers' own ways to transcripts, as strategies beside the default. See docs/methods.md."""
