@@ -31,6 +31,7 @@ cdef enum:
     SURE_EXON = 26  # a shorter first or last exon needs splice signals
     SLIDE = 7  # how far from the ends of two matches their junction may be
     LONGEST_UNSEEDED = 24  # shorter exons may lack a seed, and are sought by their splice signals
+    SHORTEST_RARE = 50  # a shorter gap with other signals than GT-AG is more likely a deletion
     SHORTEST_TAIL = 6
     A = 0
     C = 1
@@ -103,6 +104,8 @@ cdef class Placer:
             return 9
         if ends == 0x1301:
             return -9
+        if after - first < SHORTEST_RARE:
+            return 0
         if ends == 0x2102:  # GC-AG
             return 6
         if ends == 0x1321:

@@ -4,6 +4,8 @@ from spata.assemble.pieces import Link, PieceGraph
 
 OWN_SPLICING = 0.3
 """A piece is an exon if spliced reads that enter or leave it come to this share of its coverage."""
+MOST_RETAINED = 0.6
+"""So is a piece with this much coverage for each read that splices it out."""
 
 
 def intron_depths(graph: PieceGraph) -> list[float]:
@@ -11,22 +13,25 @@ def intron_depths(graph: PieceGraph) -> list[float]:
     count = len(graph.pieces)
     leaving, entering = [0.0] * count, [0.0] * count
     for source, target, support, joint in graph.links:
-        if joint.strand:
+        if joint.spliced and not joint.odd:
             leaving[source] += support
             entering[target] += support
     exonic = [
         bool(piece.strand) or max(leaving[number], entering[number]) >= OWN_SPLICING * max(piece.coverage, 1)
         for number, piece in enumerate(graph.pieces)
     ]
-    unspliced = [link for link in graph.links if not link.joint.strand]
-    after_donor = _spread(unspliced, leaving, exonic)
-    before_acceptor = _spread([Link(b, a, *rest) for a, b, *rest in reversed(unspliced)], entering, exonic)
+    unspliced = [link for link in graph.links if not link.joint.spliced]
+    after_donor = _spread(unspliced, leaving, exonic, graph)
+    before_acceptor = _spread(
+        [Link(b, a, *rest) for a, b, *rest in reversed(unspliced)], entering, exonic, graph
+    )
     return list(map(max, after_donor, before_acceptor))
 
 
-def _spread(links: list[Link], spliced: list[float], exonic: list[bool]) -> list[float]:
+def _spread(links: list[Link], spliced: list[float], exonic: list[bool], graph: PieceGraph) -> list[float]:
     depths = [0.0] * len(exonic)
     for source, target, _, _ in links:
-        if not exonic[target]:
-            depths[target] = max(depths[target], depths[source], spliced[source])
+        depth = max(depths[source], spliced[source])
+        if not exonic[target] and graph.pieces[target].coverage < MOST_RETAINED * depth:
+            depths[target] = max(depths[target], depth)
     return depths

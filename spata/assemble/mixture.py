@@ -14,9 +14,9 @@ from spata.assemble.pieces import PieceGraph
 from spata.assemble.profile import Profile
 
 INTRON_BACKGROUND = 0.05
-BACKGROUND = 0.002
+BACKGROUND = 0.0005
 """Of the depth nearby."""
-LEAST_BACKGROUND = 0.02
+LEAST_BACKGROUND = 0.005
 """In coverage, however shallow the locus."""
 SHAPE = 2
 EVENNESS = 0.001

@@ -14,11 +14,11 @@ from spata.assemble._search import Search
 from spata.assemble.pieces import Link, Path, PieceGraph
 from spata.assemble.profile import Profile
 
-PATH_COST = 4.0
-PATH_DEPTH_COST = 0.005
-END_COST = 3.0
+PATH_COST = 2.0
+PATH_DEPTH_COST = 0.002
+END_COST = 2.0
 END_DEPTH_COST = 0.01
-BLUNT_END_COST = 3.0
+BLUNT_END_COST = 2.0
 BLUNT_DEPTH_COST = 0.01
 NESTED_COST = 20.0
 NESTED_DEPTH_COST = 0.5
@@ -66,10 +66,12 @@ def _link_cost(link: Link, introns: list[float]) -> float:
 def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArray[np.float64]:
     """For each piece: the cost of stopping there; and what is added for a path that is part of another."""
     count = len(graph.pieces)
+    sound = [False] * count
     passing, spliced, branches, last_exon = [0.0] * count, [0.0] * count, [0] * count, [True] * count
     for source, target, support, joint in graph.links if backwards else reversed(graph.links):
         here, beyond = (target, source) if backwards else (source, target)
         passing[here] += max(support, 1)
+        sound[here] |= not joint.odd
         spliced[here] += support * joint.spliced
         branches[here] += 1
     for source, target, _, joint in graph.links if backwards else reversed(graph.links):
@@ -87,5 +89,5 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
             reads *= min(1, 2 * step.ratio) if step else 1
             cost = END_COST + END_DEPTH_COST * reads + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * reads)
             cost *= 1 + END_ROUGH_COST * profile.roughness
-            costs[number] = cost * (LAST_EXON if last_exon[number] else 1), nested
+            costs[number] = cost * (LAST_EXON if last_exon[number] else 1) * sound[number], nested
     return costs

@@ -87,6 +87,8 @@ def cut_pieces(threads: Threads, splicing: Splicing, profile: Profile) -> Iterat
     cells = threads.cells.tolist()
     cuts = {*cells, *rises, *falls}
     cuts.update(_regular_cuts(threads, sorted(cuts)))
+    jumps = {cells[vertex] + at // CELL for vertex, offsets in splicing.jumps.items() for at in offsets}
+    cuts |= jumps
     for vertex, junctions in splicing.junctions.items():
         for (left, strand), (right, other) in pairwise(junctions):
             if strand != other:
@@ -112,7 +114,9 @@ def cut_pieces(threads: Threads, splicing: Splicing, profile: Profile) -> Iterat
             strand for at, strand in splicing.junctions.get(vertex, ()) if 0 <= at - offset < end - start
         )
         if offset:
-            links.append(Link(len(pieces) - 1, len(pieces), int(threads.coverage[start]), Joint()))
+            links.append(
+                Link(len(pieces) - 1, len(pieces), int(threads.coverage[start]), Joint(odd=cell in jumps))
+            )
         shadow = threads.nodes[vertex].shadow
         pieces.append(
             Piece(

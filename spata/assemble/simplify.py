@@ -10,9 +10,9 @@ from spata.assemble.graph import Graph, Node
 from spata.assemble.zipping import zip_branches
 from spata.sequence import FILLED, plain
 
-WEAK_EDGE = 0.02
+WEAK_EDGE = 0.01
 """Of the reads that leave its source or enter its target."""
-SHORT_TIP = 22
+SHORT_TIP = 16
 """A dead end no longer than this is the noisy end of a read more often than an exon."""
 ALLELE_SHIFT = 2
 """Two routes that differ in length by more than this may be splice forms, such as NAGNAG."""

@@ -1,53 +1,80 @@
-"""What the genome says of a graph: where its introns are, and which strand their signals show."""
+"""Where a graph is spliced, on which strand, and where it joins what the genome keeps apart."""
 
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from spata.assemble import signals
 from spata.assemble.graph import Node
-from spata.assemble.placer import Placer, intron_between
+from spata.assemble.placer import Match, Placer, intron_between
 from spata.assemble.threads import Threads
+from spata.sequence import REPEAT
 
 CONTEXT = 48
 """Bases on either side of an edge that are placed with it."""
 FUZZ = 12
 """A junction this near the end of a vertex is its edge's: exon and intron may begin alike."""
+REPEAT_FLANK = 20
+"""A jump with a repeat this near is more likely two copies confused than a gene across scaffolds."""
 
 
 class Joint(NamedTuple):
-    """How the two sides of an edge lie on the genome."""
+    """How the two sides of an edge relate."""
 
     spliced: bool = False
     strand: int = 0
     """1 if splice signals say that the graph is sense here, -1 if antisense."""
     odd: bool = False
     """Both sides are placed, but neither side by side nor across an intron with splice signals."""
-    unspliced: bool = False
 
 
 @dataclass
 class Splicing:
     junctions: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     """For a vertex, the offset and strand of each junction with splice signals inside it."""
+    jumps: dict[int, list[int]] = field(default_factory=dict)
+    """For a vertex, the offsets at which a repeat leads from one place on the genome to another."""
     joints: dict[tuple[int, int], Joint] = field(default_factory=dict)
 
 
 def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
     splicing = Splicing()
-    if placer is None:
-        return splicing
-    for number, node in enumerate(threads.nodes):
+    for number, node in enumerate(threads.nodes) if placer else ():
         low = FUZZ if node.predecessors else 0
         high = len(node.sequence) - (FUZZ if node.successors else 0)
-        if low < high:
-            before, after = _context(node, backwards=True), _context(node, backwards=False)
-            matches = placer.place(before + node.sequence + after, tails=False)
-            found = [(match.start - len(before), match.signal) for match in matches if match.signal]
-            if found := [junction for junction in found if low < junction[0] < high]:
-                splicing.junctions[number] = found
+        if placer and low < high:
+            before = _context(node, backwards=True)
+            sequence = before + node.sequence + _context(node, backwards=False)
+            for first, second in pairwise(placer.place(sequence, tails=False)):
+                if second.signal and low < second.start - len(before) < high:
+                    splicing.junctions.setdefault(number, []).append(
+                        (second.start - len(before), second.signal)
+                    )
+                elif _is_jump(first, second, sequence) and low < first.end - len(before) < high:
+                    splicing.jumps.setdefault(number, []).append(first.end - len(before))
+    splicing.junctions = {number: _without_strays(own) for number, own in splicing.junctions.items()}
     for source, target, _ in threads.edges:
         splicing.joints[source, target] = _joint(threads.nodes[source], threads.nodes[target], placer)
     return splicing
+
+
+def _without_strays(junctions: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """A lone junction between two of the other strand is a deletion that has splice signals by chance."""
+    strands = [0, *(strand for _, strand in junctions), 0]
+    return [
+        junction
+        for at, junction in enumerate(junctions)
+        if not strands[at] == strands[at + 2] == -junction[1]
+    ]
+
+
+def _is_jump(first: Match, second: Match, sequence: bytes) -> bool:
+    apart = (
+        first.window != second.window
+        or abs(second.site - first.end_site) > 2 * CONTEXT + second.start - first.end
+    )
+    near = sequence[max(0, first.end - REPEAT_FLANK) : second.start + REPEAT_FLANK]
+    return apart and not second.signal and max(near) >= REPEAT
 
 
 def _context(node: Node, *, backwards: bool, length: int = CONTEXT) -> bytes:
@@ -59,16 +86,29 @@ def _context(node: Node, *, backwards: bool, length: int = CONTEXT) -> bytes:
     return context[-length:] if backwards else context[:length]
 
 
-def _joint(source: Node, target: Node, placer: Placer) -> Joint:
-    before, after = source.sequence[-CONTEXT:], target.sequence[:CONTEXT]
-    before = _context(source, backwards=True, length=CONTEXT - len(before)) + before
-    after += _context(target, backwards=False, length=CONTEXT - len(after))
-    matches, middle = placer.place(before + after, tails=False), len(before)
-    near = [pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ]
-    if near:
-        first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
-        spliced = intron_between(first, second)
-        return Joint(spliced, second.signal, odd=first.window == second.window and not second.signal)
+def _tail(node: Node, length: int) -> bytes:
+    return _context(node, backwards=True, length=length - len(node.sequence)) + node.sequence[-length:]
+
+
+def _head(node: Node, length: int) -> bytes:
+    return node.sequence[:length] + _context(node, backwards=False, length=length - len(node.sequence))
+
+
+def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
+    if placer:
+        before = _tail(source, CONTEXT)
+        sequence, middle = before + _head(target, CONTEXT), len(before)
+        matches = placer.place(sequence, tails=False)
+        if near := [
+            pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ
+        ]:
+            first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
+            odd = not second.signal and (first.window == second.window or _is_jump(first, second, sequence))
+            return Joint(intron_between(first, second), second.signal, odd)
+        if any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches):
+            return Joint()
+    onward = [_head(node, signals.FLANK) for node in source.successors if node is not target]
+    inward = [_tail(node, signals.FLANK) for node in target.predecessors if node is not source]
     return Joint(
-        unspliced=any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches)
+        *signals.judge_edge(_tail(source, signals.FLANK), _head(target, signals.FLANK), onward, inward)
     )
