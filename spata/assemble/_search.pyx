@@ -28,6 +28,7 @@ cdef class Search:
         vector[int32_t] chosen, kept
         vector[double] rates, expected
         double score
+        int32_t banned
 
     def __init__(self, Mixture mixture, Proposer proposer):
         self.mixture, self.proposer, self.small = mixture, proposer, Problem()
@@ -98,6 +99,8 @@ cdef class Search:
         cdef vector[double] rates
         cdef double score, typical = 0
         cdef size_t i
+        if self.banned >= 0 and self.banned in (add, also_add):
+            return False
         for i in range(self.chosen.size()):
             typical += self.rates[i] / self.chosen.size()
         for i in range(self.chosen.size()):
@@ -172,12 +175,40 @@ cdef class Search:
     cdef inline int64_t steps(self) noexcept nogil:
         return self.small.steps + self.mixture.problem.steps
 
-    def run(self, int64_t budget):
-        """Return the paths, and whether the search ended within its budget."""
+    cdef void climb(self, int64_t budget) except *:
         self.mixture.expect(self.chosen, self.rates, self.expected)
         while self.improve(budget) and self.steps() < budget:
             pass
-        return [tuple(self.mixture.paths[path]) for path in self.chosen], self.steps() < budget
+
+    cdef void shake(self, int64_t budget) except *:
+        """Leave a local optimum: climb again without each path in turn, and keep the best that is found."""
+        cdef vector[int32_t] best = self.chosen
+        cdef vector[double] rates = self.rates
+        cdef double score = self.score
+        cdef size_t at = 0
+        while at < best.size() and best.size() > 1 and self.steps() < budget:
+            self.chosen, self.rates = best, rates
+            self.chosen.erase(self.chosen.begin() + at)
+            self.rates.erase(self.rates.begin() + at)
+            self.score = self.evaluate(self.chosen, self.rates)
+            self.banned = best[at]
+            self.climb(budget)
+            self.banned = -1
+            if self.score > score - NEAR_MISS:
+                self.climb(budget)
+            if self.score > score + LEAST_GAIN:
+                best, rates, score = self.chosen, self.rates, self.score
+            else:
+                at += 1
+        self.chosen, self.rates, self.score = best, rates, score
+
+    def run(self, int64_t budget, int64_t spare):
+        """Return the paths, and whether the search ended within its budget. `spare` steps may improve them."""
+        self.banned = -1
+        self.climb(budget)
+        finished = self.steps() < budget
+        self.shake(min(budget, self.steps() + spare))
+        return [tuple(self.mixture.paths[path]) for path in self.chosen], finished
 
 
 cdef bint better(const Move &a, const Move &b) noexcept nogil:

@@ -30,6 +30,7 @@ LAST_EXON = 0.5
 SHARP = 6.0
 ODD_JOINT_COST = 4.0
 """Of an edge that skips genome without splice signals."""
+SPARE = 2000
 BUDGET = 400_000_000
 """Steps, of about a nanosecond."""
 
@@ -54,7 +55,7 @@ def choose_paths(
         starts[:, 1].copy(),
         ends[:, 1].copy(),
     )
-    return Search(mixture, proposer).run(BUDGET)
+    return Search(mixture, proposer).run(BUDGET, int(SPARE * graph.classes.counts.sum()))
 
 
 def _link_cost(link: Link, introns: list[float]) -> float:

@@ -19,7 +19,8 @@ MIN_SHADOW_SHARE = 0.1
 MIN_UNIQUE = 150
 MIN_UNIQUE_SHARE = 0.6
 SURE_COVERAGE = 7.0
-MIN_CODONS = 65
+MIN_CODONS = 80
+MIN_CODING = 0.5
 MAX_STRAYS = 0.15
 
 _IS_REPEAT = bytes(bool(code & REPEAT) for code in range(256))
@@ -66,4 +67,4 @@ def _is_cut_short(graph: PieceGraph, call: Call) -> bool:
         return False
     strands = {1: call.sequence, -1: reverse_complement(call.sequence)}
     frame = longest_frame(strands[call.strand]) if call.strand else max(map(longest_frame, strands.values()))
-    return not frame.closed and frame.codons >= MIN_CODONS
+    return not frame.closed and frame.codons >= max(MIN_CODONS, MIN_CODING * len(call.sequence) / 3)
