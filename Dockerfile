@@ -1,9 +1,9 @@
-FROM python:3.12-slim-bookworm AS build
+FROM python:3.11-slim-bookworm AS build
 RUN apt-get update && apt-get install -y --no-install-recommends g++
 COPY . /source
 RUN python -m venv /opt/spata && /opt/spata/bin/pip install --no-cache-dir /source
 
-FROM python:3.12-slim-bookworm
+FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install -y --no-install-recommends bowtie2 curl \
     && rm -rf /var/lib/apt/lists/* \

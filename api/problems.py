@@ -17,9 +17,8 @@ from starlette.routing import compile_path
 
 from spata.errors import SpataError
 from spata.store.database import is_disk_full
-from spata.store.recipes import FILE_PATTERN
 from spata.store.refusals import DiskFull, Invalid, Refusal, TooManyFailures
-from spata.store.text import storable
+from spata.store.text import complaint, storable
 
 MEDIA_TYPE = "application/problem+json"
 SHOWN_FAULTS = 5  # of an invalid request: enough to act on
@@ -96,6 +95,4 @@ def _documented_methods(request: Request) -> str:
 
 def _describe(fault: Mapping[str, Any]) -> str:
     place = ".".join(str(part) for part in fault["loc"] if part not in ("body", "query", "path", "header"))
-    if fault.get("ctx", {}).get("pattern") == FILE_PATTERN:
-        return f"{place} is not a file, an upload's id or an absolute path. With curl, put @ before a file."
-    return f"{place or 'The request'}: {fault['msg']}."
+    return f"{place or 'The request'}: {complaint(fault)}."

@@ -36,6 +36,7 @@ def run(slots: int) -> None:
     configure_logging(settings, "worker")
     bowtie2.version()
     store = Store(settings)
+    store.folder.require_adopted()
     require_current(store)
     store.engine.dispose()  # a connection must not cross a fork
     preload()

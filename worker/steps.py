@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import pkgutil
+import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from spata.inputs import Library, Options, Source
 from spata.localize.genome import GenomeIndex
 from spata.localize.index import build_index
 from spata.monitor import Monitor
+from spata.reads.reader import Reader
 from spata.store.core import Store
 from spata.store.folder import sync, tree_bytes
 from spata.store.imports import require_unchanged
@@ -74,6 +76,7 @@ class Step:
     def run(self, monitor: Monitor) -> Outcome:
         self.store.require_room()
         self.scratch.mkdir()
+        tempfile.tempdir = str(self.scratch)  # where a killed task's files are cleared
         work = {
             "checksum": self._checksum,
             "index": self._index,
@@ -81,8 +84,12 @@ class Step:
             "assemble": self._assemble,
             "merge": self._merge,
         }
-        outcome = work[self.lease.task.kind](monitor)
-        sync(*self.scratch.rglob("*"))
+        try:
+            outcome = work[self.lease.task.kind](monitor)
+            sync(*self.scratch.rglob("*"))
+        except Exception:
+            self.store.require_room()  # libraries have many ways of failing on a full disk
+            raise
         return outcome
 
     def _checksum(self, monitor: Monitor) -> Outcome:
@@ -92,25 +99,18 @@ class Step:
     def _index(self, monitor: Monitor) -> Outcome:
         if self._index_folder().exists():  # another job built it while this one waited
             return Outcome()
-        self.made.mkdir()
         limits = self.store.settings.input_limits
+        if libraries := self._libraries():
+            Reader(libraries, limits, monitor).check()  # a wrong file should not wait hours to be refused
+        self.made.mkdir()
         build_index(self._genome(), self.made, limits=limits, threads=self.threads, monitor=monitor)
         return Outcome(size=tree_bytes(self.made))
 
     def _localize(self, monitor: Monitor) -> Outcome:
         recipe = self.lease.recipe
-        libraries = [
-            Library(
-                tuple(map(self._source, library.reads_1)),
-                tuple(map(self._source, library.reads_2)),
-                library.sample,
-                library.strandedness,
-            )
-            for library in recipe.libraries
-        ]
         self.made.mkdir()
         plan = pipeline.localize(
-            libraries,
+            self._libraries(),
             self._open_index(),
             Options(**recipe.options),
             self.made,
@@ -136,6 +136,17 @@ class Step:
         summary = pipeline.merge(folder.bins(job), batches, self._open_index(), self.made, monitor=monitor)
         write_table(self.made)
         return Outcome(size=tree_bytes(self.made), warnings=summary["warnings"])
+
+    def _libraries(self) -> list[Library]:
+        return [
+            Library(
+                tuple(map(self._source, library.reads_1)),
+                tuple(map(self._source, library.reads_2)),
+                library.sample,
+                library.strandedness,
+            )
+            for library in self.lease.recipe.libraries
+        ]
 
     def _source(self, file: Input) -> Source:
         upload = self.lease.uploads[file.id]

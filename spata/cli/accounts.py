@@ -35,6 +35,7 @@ def _store(data_dir: Path | None) -> Iterator["Store"]:
     from spata.store import schema
     from spata.store.core import Store
     from spata.store.settings import load_settings
+    from spata.store.text import complaint
 
     with closing(Store(load_settings(data_dir))) as store:
         if schema.current_revision(store) is None:
@@ -44,7 +45,7 @@ def _store(data_dir: Path | None) -> Iterator["Store"]:
             yield store
         except ValidationError as error:
             fault = error.errors()[0]
-            raise SpataError(f"{fault['input']!r} will not do: {fault['msg']}.") from None
+            raise SpataError(f"{fault['input']!r} will not do: {complaint(fault)}.") from None
 
 
 def _rights(

@@ -51,14 +51,15 @@ class Child:
             self._command,
             env=self._environment,
             stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,  # their logs go to standard error
             pass_fds=self._descriptors,
             preexec_fn=self._detach,
         )
 
     @staticmethod
     def _detach() -> None:
-        # Ctrl-C reaches the whole group, but the children must stop in order: the broker last.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # A terminal signals the whole group, but the children must stop in order: the broker last.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
         end_with_parent(signal.SIGTERM)
 
     def close(self) -> None:
@@ -94,6 +95,8 @@ def running_service(settings: Settings, host: str, port: int, workers: int) -> I
         bowtie2.version()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts background jobs with it ignored
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     with ExitStack() as stack:
         children: list[Child] = []
 

@@ -10,6 +10,7 @@ from spata.errors import SpataError
 from spata.inputs import Source
 from spata.store.models import Job, Upload, new_id
 
+MARKER = ".spata"
 BALLAST_BYTES = 8 * 2**20  # twice what SQLite's write-ahead log grows to
 
 
@@ -27,6 +28,17 @@ class DataFolder:
                 f"Cannot write to the data folder {self.root}: {error.strerror}. "
                 "Choose another with --data-dir or SPATA_DATA_DIR."
             ) from None
+
+    def adopt(self) -> None:
+        (self.root / MARKER).touch()
+
+    def require_adopted(self) -> None:
+        """A worker that missed the shared folder would take everybody's tasks, and fail them."""
+        if not (self.root / MARKER).exists():
+            raise SpataError(
+                f"{self.root} is not a service's data folder. Mount that, and name it in SPATA_DATA_DIR. "
+                "For a new service, run `spata migrate` first."
+            )
 
     @property
     def admin_token(self) -> Path:

@@ -51,6 +51,7 @@ def broker(store: Store) -> str:
 
 
 def storage(store: Store) -> str:
+    store.folder.require_adopted()
     try:
         store.require_room()
         tempfile.TemporaryFile(dir=store.folder.scratch).close()

@@ -7,10 +7,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from spata.inputs import OPTION_RANGES, Options, Strandedness
 from spata.store.models import Upload
-from spata.store.text import CONTROL, LONGEST_PATH, Name
+from spata.store.text import ID_OR_PATH, LONGEST_PATH, Name
 
 MOST_FILES = 2000  # in one job: four lanes of 250 paired samples
-FILE_PATTERN = rf"^([0-9a-f]+|/[^{CONTROL}]*)$"
 
 
 class Request(BaseModel):
@@ -37,7 +36,7 @@ else:
 File = Annotated[
     str,
     Field(
-        pattern=FILE_PATTERN,
+        pattern=ID_OR_PATH,
         max_length=LONGEST_PATH,
         description="The id of a finished upload, or an absolute path in one of your import folders.",
     ),

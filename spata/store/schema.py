@@ -22,6 +22,7 @@ def alembic_config() -> Config:
 
 def migrate(store: Store) -> None:
     """Safe to call from several processes at once, and on a database that is up to date."""
+    store.folder.adopt()
     if is_current(store):
         return
     config = alembic_config()

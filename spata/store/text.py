@@ -1,19 +1,35 @@
 """What text from a user may look like before it is stored."""
 
 import re
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import StringConstraints
 
 LONGEST_NAME = 255  # as for a file name
 LONGEST_PATH = 4096
 CONTROL = r"\x00-\x1f\x7f"  # Postgres refuses NUL, and the rest would garble a terminal or a table
+
 PLAIN = rf"^[^{CONTROL}]*$"
+ABSOLUTE_PATH = rf"^/[^{CONTROL}]*$"
+ID_OR_PATH = rf"^([0-9a-f]+|/[^{CONTROL}]*)$"
+USER_NAME = r"^[A-Za-z0-9][A-Za-z0-9._@+-]{0,63}$"
+CURES = {
+    PLAIN: "Leave out tabs, line breaks and other control characters",
+    ABSOLUTE_PATH: "Give a path that starts with /",
+    ID_OR_PATH: "Give a file, an upload's id or an absolute path. With curl, put @ before a file",
+    USER_NAME: "Use at most 64 letters, digits and . _ @ + -, and start with a letter or digit",
+}
 
 Name = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_NAME, pattern=PLAIN)]
 Search = Annotated[str, StringConstraints(max_length=LONGEST_NAME, pattern=PLAIN)]
-ServerPath = Annotated[str, StringConstraints(max_length=LONGEST_PATH, pattern=rf"^/[^{CONTROL}]*$")]
-UserName = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9._@+-]{0,63}$")]
+ServerPath = Annotated[str, StringConstraints(max_length=LONGEST_PATH, pattern=ABSOLUTE_PATH)]
+UserName = Annotated[str, StringConstraints(pattern=USER_NAME)]
+
+
+def complaint(fault: Mapping[str, Any]) -> str:
+    """Pydantic's message for one of its errors, unless that would quote a regular expression."""
+    return CURES.get(fault.get("ctx", {}).get("pattern"), str(fault["msg"]))
 
 
 def file_name(text: str) -> str:

@@ -111,6 +111,12 @@ def test_a_broken_file_fails_the_job_by_name_and_record(user, tmp_path):
     assert user.get(f"/jobs/{job['id']}/files/transcripts.fa").status_code == 409
 
 
+def test_a_wrong_reads_file_is_refused_before_the_genome_is_indexed(sqlite_service, sample):
+    user = sqlite_service.new_user()
+    job = user.wait(user.submit(sample, reads_1=sample.annotation), "failed")
+    assert job["stage"] == "index" and sample.annotation.name in job["error"]
+
+
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [

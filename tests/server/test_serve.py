@@ -58,6 +58,11 @@ def test_a_missing_bowtie2_is_reported_at_start_up(tmp_path, command):
     assert "apt-get install bowtie2" in refusal(*command, "--data-dir", tmp_path, PATH=str(tmp_path))
 
 
+def test_a_worker_without_the_shared_folder_takes_no_tasks(postgres_service, tmp_path):
+    environment = postgres_service.environment | {"SPATA_DATA_DIR": str(tmp_path)}
+    assert "is not a service's data folder" in refusal("worker", **environment)
+
+
 def test_a_bad_setting_is_named(tmp_path):
     assert "SPATA_MAX_UPLOAD_BYTES" in refusal(
         "migrate", "--data-dir", tmp_path, SPATA_MAX_UPLOAD_BYTES="lots"
