@@ -35,7 +35,7 @@ def read_genes(genome: Source, annotation: Source) -> list[dict[str, str]]:
     """Each gene's spliced isoforms by name, one for each chain of introns."""
     index = index_genome(genome, default_cache())
     genes: dict[str, dict[str, str]] = defaultdict(dict)
-    chains = {()}
+    chains: set[tuple[tuple[int, int], ...]] = {()}
     for transcript in read_annotation(annotation, index).transcripts_overlapping(0, len(index.bases)):
         codes = b"".join(index.bases[start:end].tobytes() for start, end in transcript.exons)
         sequence = decode(reverse_complement(codes) if transcript.strand < 0 else codes)

@@ -6,5 +6,5 @@ from pathlib import Path
 
 if __name__ == "__main__":
     method, command, *rest = sys.argv[1:]
-    spata = Path(sys.executable).with_name("spata")
+    spata = str(Path(sys.executable).with_name("spata"))
     os.execv(spata, [spata, command, *rest, *(["--method", method] if command == "assemble" else [])])

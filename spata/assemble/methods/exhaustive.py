@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from spata.assemble import verdicts
@@ -35,10 +36,11 @@ def call_every_path(
         call.counts, call.effective_length = own, effective
         call.coverage = float(own.sum()) * profile.bases_per_fragment / len(call.sequence)
     calls.sort(key=lambda call: (-call.coverage, call.path))
-    # The method prefers no path to another, so only a whole graph can be too faint for transcripts.
-    faint = all(call.partial for call in verdicts.judge(graph, calls, introns))
+    # The method prefers no path to another, so they are judged as one: the deepest, with all the fragments.
+    pooled = replace(calls[0], counts=counts.sum(axis=0), coverage=sum(call.coverage for call in calls))
+    verdicts.judge(graph, [pooled], introns)
     for call in calls:
-        call.partial = faint
+        call.partial = pooled.partial
     return calls, [] if complete else ["too_many_paths"]
 
 

@@ -1,11 +1,11 @@
 """The mixed integer program at one vertex: share the tree's leaves among the edges that leave it."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+
+from spata.assemble.methods.isotree.solver import Array, Constraint, minimize
 
 EPSILON = 0.3
 """The share by which a leaf or an edge may get more or less than its weight."""
@@ -19,8 +19,6 @@ ROOT_NODES = 20
 NEGLIGIBLE = 1e-6
 """Of a vertex's weight: the solver's tolerance."""
 
-Matrix = NDArray[np.float64]
-
 
 @dataclass
 class Budget:
@@ -29,13 +27,13 @@ class Budget:
     """Some vertex got an assignment that is not known to be the best."""
 
 
-def assign(leaves: Sequence[float], edges: Sequence[float], budget: Budget) -> Matrix:
+def assign(leaves: Sequence[float], edges: Sequence[float], budget: Budget) -> Array:
     """How much of each leaf (row) goes to each edge (column), with as few entries above zero as can be.
 
     The weights are positive and their sums agree within `EPSILON`. Each column sums to its edge's weight.
     """
     alpha, beta = np.array(leaves, float), np.array(edges, float)
-    shares: Matrix | None = None
+    shares: Array | None = None
     if len(alpha) == 1 or len(beta) == 1:
         shares = np.outer(alpha, beta)
     elif len(alpha) * len(beta) <= MAX_PAIRS and budget.nodes > 0:
@@ -46,10 +44,8 @@ def assign(leaves: Sequence[float], edges: Sequence[float], budget: Budget) -> M
     return np.asarray(shares * beta / shares.sum(axis=0))
 
 
-def _solve(alpha: Matrix, beta: Matrix, budget: Budget) -> Matrix | None:
+def _solve(alpha: Array, beta: Array, budget: Budget) -> Array | None:
     """The paper's equations 3 to 9. The variables are its c, its z, and a deviation for each weight."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     rows, columns = len(alpha), len(beta)
     pairs, weights = rows * columns, np.concatenate([alpha, beta])
     sums = np.vstack([np.repeat(np.eye(rows), columns, axis=1), np.tile(np.eye(columns), rows)])
@@ -60,36 +56,25 @@ def _solve(alpha: Matrix, beta: Matrix, budget: Budget) -> Matrix | None:
     targets = total * np.concatenate([alpha, beta / beta.sum()])
     unit, blank = np.eye(len(weights)), np.zeros_like(sums)
     constraints = [
-        LinearConstraint(np.hstack([np.eye(pairs), -np.diag(most), blank.T]), ub=0),
-        LinearConstraint(
-            np.hstack([sums, blank, 0 * unit]), (1 - EPSILON) * weights, (1 + EPSILON) * weights
-        ),
-        LinearConstraint(np.hstack([blank, sums, 0 * unit]), lb=1),
-        LinearConstraint(np.hstack([sums, blank, -unit]), ub=targets),
-        LinearConstraint(np.hstack([sums, blank, unit]), lb=targets),
+        Constraint(np.hstack([np.eye(pairs), -np.diag(most), blank.T]), high=0),
+        Constraint(np.hstack([sums, blank, 0 * unit]), (1 - EPSILON) * weights, (1 + EPSILON) * weights),
+        Constraint(np.hstack([blank, sums, 0 * unit]), low=1),
+        Constraint(np.hstack([sums, blank, -unit]), high=targets),
+        Constraint(np.hstack([sums, blank, unit]), low=targets),
     ]
     # The deviations add up to less than the weights, so they only break ties between counts of z.
     costs = np.concatenate([np.zeros(pairs), np.ones(pairs), np.full(len(weights), 1 / weights.sum())])
-    is_z = np.repeat([0, 1, 0], [pairs, pairs, len(weights)])
-    with warnings.catch_warnings():
-        # scipy warns that it hands `threads` to HiGHS unread. A pool of threads would not survive a fork.
-        warnings.filterwarnings("ignore", "Unrecognized options")
-        result = milp(
-            costs,
-            constraints=constraints,
-            integrality=is_z,
-            bounds=Bounds(0, np.where(is_z, 1, np.inf)),
-            options={"node_limit": NODES_PER_PROGRAM, "mip_rel_gap": 0, "threads": 1},
-        )
-    budget.nodes -= ROOT_NODES + (result.mip_node_count or 0)
-    budget.exceeded |= not result.success
-    if result.x is None:
+    is_z = np.repeat([False, True, False], [pairs, pairs, len(weights)])
+    solution = minimize(costs, constraints, is_z, NODES_PER_PROGRAM)
+    budget.nodes -= ROOT_NODES + solution.nodes
+    budget.exceeded |= not solution.optimal
+    if solution.values is None:
         return None
-    shares, chosen = result.x[: 2 * pairs].reshape(2, rows, columns)
+    shares, chosen = solution.values[: 2 * pairs].reshape(2, rows, columns)
     return np.where(chosen > 0.5, np.maximum(shares, NEGLIGIBLE), 0)
 
 
-def _largest_first(alpha: Matrix, beta: Matrix) -> Matrix:
+def _largest_first(alpha: Array, beta: Array) -> Array:
     """Match the largest leaf that is left with the largest edge. Both sides sum to 1."""
     shares = np.zeros((len(alpha), len(beta)))
     left = alpha.copy(), beta.copy()
