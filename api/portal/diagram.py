@@ -63,7 +63,7 @@ def diagram(graph: Json, locus_tpm: float, *, has_genome: bool) -> Json:
 
 
 def _described(transcripts: list[Json], locus_tpm: float) -> list[Json]:
-    """By gene, then by share of its expression, with the partial ones last."""
+    """By gene, then by share of its TPM. Partial ones come last and have neither, as in abundance.tsv."""
     genes = list(dict.fromkeys(each["gene_id"] for each in transcripts))
     ordered = sorted(
         transcripts, key=lambda each: (genes.index(each["gene_id"]), each["partial"], -each["share"])
@@ -71,6 +71,9 @@ def _described(transcripts: list[Json], locus_tpm: float) -> list[Json]:
     molecules = [
         0 if each["partial"] else sum(each["counts"]) / max(each["effective_length"], 1) for each in ordered
     ]
+    of_gene = dict.fromkeys(genes, 0.0)
+    for each, level in zip(ordered, molecules, strict=True):
+        of_gene[each["gene_id"]] += level
     tpm_per_molecule = locus_tpm / (sum(molecules) or 1)
     return [
         each
@@ -78,6 +81,7 @@ def _described(transcripts: list[Json], locus_tpm: float) -> list[Json]:
             "position": _position(_blocks(each)),
             "exons": sum(len(piece.exons) for piece in pieces(_blocks(each))),
             "tpm": level * tpm_per_molecule,
+            "share": level / (of_gene[each["gene_id"]] or 1),
         }
         for each, level in zip(ordered, molecules, strict=True)
     ]

@@ -86,4 +86,5 @@ def test_introns_exons_and_expression(tmp_path):
     locus = drawn(skipped_exon_locus(), tmp_path)
     assert [edge["intron"] for edge in locus["edges"]] == [800, 1800, 910, 0]
     assert [(each["exons"], each["tpm"]) for each in locus["transcripts"]] == [(3, 750), (2, 250)]
+    assert [each["share"] for each in locus["transcripts"]] == [0.75, 0.25]
     assert locus["transcripts"][0]["position"] == "chr1:1,001-3,450 (+)"

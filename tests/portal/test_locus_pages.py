@@ -75,7 +75,7 @@ def test_a_search_by_name_leads_to_that_gene_within_its_locus(visitor, page, loc
 def test_choosing_an_isoform_lights_its_path(page, loci):
     page.goto(f"{loci}/SPATA_c1")
     lit = "(nodes) => nodes.map((node) => node.dataset.vertex)"
-    expect(page.get_by_role("radio", name="g1_i1 75%")).to_be_checked()
+    expect(page.get_by_role("radio", name="g1_i1 100%")).to_be_checked()
     assert page.locator(".vertex.lit").evaluate_all(lit) == ["0", "1", "2", "3"]
     page.locator(".track").last.click()
     assert page.locator(".vertex.lit").evaluate_all(lit) == ["0", "2", "3"]
@@ -123,7 +123,7 @@ def test_the_saved_figure_stands_alone(visitor, page, loci):
     page.goto(f"{loci}/SPATA_c1")
     figure = ElementTree.fromstring(visitor.download(visitor.button("Save SVG")))
     assert figure.tag == "{http://www.w3.org/2000/svg}svg"
-    assert {"SPATA_c1", "SPATA_c1_g1_i1, 75%", "Not in the genome"} <= set(figure.itertext())
+    assert {"SPATA_c1", "SPATA_c1_g1_i1, 100%", "Not in the genome"} <= set(figure.itertext())
     wanted = {name for node in figure.iter() for name in re.findall(r"url\(#(\w+)\)", node.get("fill", ""))}
     assert wanted == {node.get("id") for node in figure.iter()} - {None}
 
