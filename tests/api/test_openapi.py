@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.harness.processes import clean_environment
 from tests.harness.service import Service
 
 EXAMPLES = 12  # for each operation, beside the boundary cases that are always tried
@@ -41,7 +42,9 @@ def test_no_request_gives_a_server_error_or_departs_from_the_schema(tmp_path, po
             *("run", f"{service.url}/openapi.json", "-H", f"Authorization: Bearer {user.token}"),
             *("--max-examples", str(EXAMPLES), "--generation-deterministic", "--no-color"),
         ]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+        done = subprocess.run(
+            command, cwd=tmp_path, env=clean_environment(), capture_output=True, text=True, timeout=600
+        )
         assert done.returncode == 0, done.stdout[-8000:]
         assert not [record for record in service.records(logger="api.requests") if record["status"] >= 500]
         assert service.records(route="list_loci", status=200) and service.records(route="get_job", status=200)

@@ -35,6 +35,7 @@ def free_port():
 def clean_environment(**settings):
     """Ours, without any setting of the developer's own service."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("SPATA_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # compiling every library anew triples each start
     return inherited | {f"SPATA_{name.upper()}": str(value) for name, value in settings.items()}
 
 
