@@ -62,10 +62,13 @@ def run(slots: int) -> None:
     def work() -> None:
         worker.drain()
 
+    def stop(**_: object) -> None:
+        stopping[0] = True
+
     signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery's own set-up away
     signals.worker_process_init.connect(lambda **_: end_with_parent(signal.SIGKILL), weak=False)
     signals.worker_ready.connect(lambda **_: announcer.start(), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: stopping.__setitem__(0, True), weak=False)
+    signals.worker_shutting_down.connect(stop, weak=False)
     warnings.simplefilter("ignore", SecurityWarning)  # about root, and pickles that we do not accept
 
     gc.freeze()  # or each child's collections would copy every page of the loaded modules

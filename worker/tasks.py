@@ -60,9 +60,8 @@ class Worker:
         finally:
             remove(step.scratch)
         result = type(ending).__name__.lower() if ending else "lease lost"
-        log.info(
-            "Task ended", extra=fields | {"result": result, "seconds": round(time.monotonic() - started, 3)}
-        )
+        seconds = round(time.monotonic() - started, 3)
+        log.info("Task ended", extra=fields | {"result": result, "seconds": seconds})
 
     def _watch(self, lease: Lease, child: Isolated) -> Ending | None:
         """None if the task is no longer ours."""
@@ -99,9 +98,8 @@ class Worker:
             try:
                 return settle()
             except DBAPIError as error:
-                if self.stopping() or not (
-                    error.connection_invalidated or isinstance(error, OperationalError)
-                ):
+                may_pass = error.connection_invalidated or isinstance(error, OperationalError)
+                if self.stopping() or not may_pass:
                     raise
                 log.warning("Waiting for the database: %s", error.orig)
                 time.sleep(self.heartbeat)

@@ -64,9 +64,7 @@ def submit(
 
     with connect(url, token) as server:
         if genome_id:
-            server.call(
-                "GET", f"/genomes/{genome_id}"
-            )  # better to learn of a typing error before the uploads
+            server.call("GET", f"/genomes/{genome_id}")  # a mistyped id should not wait for the uploads
         request = job_request(server, libraries, singles, on_server)
         job = start_job(
             server, request | {"name": name, "genome_id": genome_id, "options": asdict(options)}, key

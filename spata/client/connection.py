@@ -16,14 +16,7 @@ TIMEOUT_SECONDS = 60  # of silence, not for a whole transfer
 PATIENCE_SECONDS = 600  # for a server that has answered before: outlasts its upgrade, or a train's tunnel
 FIRST_PAUSE_SECONDS = 0.25
 LONGEST_PAUSE_SECONDS = 10
-PASSING = (
-    408,
-    423,
-    460,
-    502,
-    503,
-    504,
-)  # stalled, still locked, damaged on the way, or the server is restarting
+PASSING = 408, 423, 460, 502, 503, 504  # stalled, still locked, damaged on the way, or a restart
 PAGE = 1000
 FIRST_POLL_SECONDS = 0.1
 LONGEST_POLL_SECONDS = 3

@@ -67,7 +67,7 @@ def claim(store: Store, worker: str) -> Lease | None:
             stages.note(db, job, doing(task))
         recipe = Recipe.model_validate(job.recipe)
         needed = recipe.inputs() if task.kind in ("index", "localize") else filter(None, [recipe.genome])
-        uploads = db.scalars(select(Upload).where(Upload.id.in_([file.id for file in needed]))).all()
+        uploads = db.scalars(select(Upload).where(Upload.id.in_({file.id for file in needed}))).all()
         db.wakes_workers = next_task(store, db) is not None
         return Lease(task, job, recipe, {upload.id: upload for upload in uploads})
 

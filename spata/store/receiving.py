@@ -17,9 +17,7 @@ from spata.store.uploads import create_upload, drop_leftovers, expiry, get_uploa
 
 CHECKPOINT_BYTES = 32 * 2**20  # the most that a crash of the server makes a client send again
 RESERVATION_BYTES = 32 * 2**20  # the step in which quota is set aside for a file of unknown size
-ORPHAN_LIFE = timedelta(
-    minutes=1
-)  # for the files of a request that died with the server: nobody can resume it
+ORPHAN_LIFE = timedelta(minutes=1)  # for the files of a form that died with the server, and cannot resume
 
 
 def open_locked(store: Store, upload: Upload) -> BinaryIO:
@@ -58,9 +56,7 @@ class Appender:
             raise Conflict(f"{upload.name} was imported, and takes no bytes.")
         with ExitStack() as stack:
             self._file = stack.enter_context(open_locked(store, upload))
-            self._upload = get_upload(
-                store, user, upload_id
-            )  # the last holder of the lock may have added to it
+            self._upload = get_upload(store, user, upload_id)  # the lock's last holder may have added to it
             if offset != self._upload.received:
                 raise Conflict(
                     f"{upload.name} has {self._upload.received} bytes, not {offset}. Resume there."

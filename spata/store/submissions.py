@@ -10,6 +10,8 @@ from sqlalchemy import select
 
 from spata.errors import InputError
 from spata.inputs import Options, Source
+from spata.reads.sheet import read_sheet
+from spata.sample import write_sample
 from spata.store import stages
 from spata.store.core import Store, Transaction, owned
 from spata.store.genomes import visible_genome
@@ -19,6 +21,7 @@ from spata.store.models import Job, JobInput, Upload, User
 from spata.store.quotas import require_quota
 from spata.store.receiving import Delivery
 from spata.store.recipes import (
+    MOST_FILES,
     Changes,
     GenomeRequest,
     Input,
@@ -27,7 +30,7 @@ from spata.store.recipes import (
     LibraryRequest,
     Recipe,
 )
-from spata.store.refusals import Conflict, Invalid
+from spata.store.refusals import Conflict, Invalid, Refusal, TooLarge
 from spata.store.text import LONGEST_NAME, file_name, storable
 from spata.store.uploads import drop_leftovers, get_upload
 
@@ -41,6 +44,8 @@ class _Files:
 
     def upload(self, reference: str) -> Upload:
         if reference not in self.found:
+            if len(self.found) >= MOST_FILES:
+                raise TooLarge(f"The job has over {MOST_FILES} files. Join some lanes with `cat`.")
             find = import_file if reference.startswith("/") else get_upload
             upload = find(self.store, self.user, reference)
             if not upload.complete:
@@ -52,12 +57,6 @@ class _Files:
 
     def input(self, reference: str) -> Input:
         return Input.of(self.upload(reference))
-
-    def identity(self, file: Input) -> str:
-        """What stays the same when a request is sent again, though its files get new ids."""
-        reference, upload = next(item for item in self.found.items() if item[1].id == file.id)
-        resent = upload.tus_metadata is None and not reference.startswith("/")
-        return upload.sha256 if resent and upload.sha256 else reference
 
     def close(self) -> None:
         imported = [upload.id for reference, upload in self.found.items() if reference.startswith("/")]
@@ -122,8 +121,6 @@ def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: s
 
 def submit_example(store: Store, user: User) -> Job:
     """A job on a small generated data set."""
-    from spata.sample import write_sample  # numpy, which the API needs for nothing else
-
     with tempfile.TemporaryDirectory() as folder, closing(Delivery(store, user)) as files:
         sample = write_sample(Path(folder))
         request = JobRequest(
@@ -166,21 +163,21 @@ def _library(files: _Files, library: LibraryRequest) -> LibraryInputs:
 
 
 def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequest]:
-    from spata.reads.sheet import read_sheet
-
     references: dict[Source, str] = {}
     entries: dict[str, str] = {}
+    beside = Path(files.upload(sheet).imported_path or "").parent
 
     def find(entry: str) -> Source:
         matches = [file for file in given if files.upload(file).name == file_name(entry)]
         if len(matches) > 1 or (matches and entries.setdefault(matches[0], entry) != entry):
             raise InputError(f"several files are called {file_name(entry)}. Rename them, in the sheet too.")
-        reference = (
-            matches[0] if matches else str(Path(files.upload(sheet).imported_path or "").parent / entry)
-        )
+        reference = matches[0] if matches else str(beside / entry)
         if not (matches or (files.user.import_folders and reference.startswith("/") and entry.isprintable())):
             raise InputError(f"{entry!r} was not sent with the job. Add it to `files`, or correct its name.")
-        source = files.store.folder.source(files.upload(reference))
+        try:
+            source = files.store.folder.source(files.upload(reference))
+        except Refusal as refusal:
+            raise InputError(str(refusal)) from None  # which gets the sheet's name and line put before it
         references[source] = reference
         return source
 
@@ -196,9 +193,11 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
 
 
 def _fingerprint(files: _Files, recipe: Recipe, request: JobRequest) -> str:
+    """The same when a request is sent again, although the files of a form or a path then get new ids."""
     text = json.dumps([recipe.model_dump(), request.name, request.genome_id])
-    for file in recipe.inputs():
-        text = text.replace(file.id, files.identity(file))
+    for reference, upload in files.found.items():
+        from_form = upload.tus_metadata is None and upload.imported_path is None
+        text = text.replace(upload.id, str(upload.sha256) if from_form else reference)
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -21,6 +21,20 @@ def test_imported_reads_are_used_in_place_and_survive_their_job(service, folder)
     assert (folder / "reads.fq").exists() and user.ok("GET", "/uploads")["total"] == 0
 
 
+def test_a_sheet_on_the_server_names_files_beside_it_but_none_outside(service, folder):
+    user = service.new_user(import_folders=[str(folder)], max_running_jobs=0)
+
+    def submit(name):
+        (folder / "sheet.csv").write_text(f"sample,fastq_1\nleaf,{name}\n")
+        return user.post("/jobs", json={"sheet": str(folder / "sheet.csv")}).json()
+
+    assert "sheet.csv, line 2" in submit("../run-of-others/secret.fq")["detail"]
+    job = submit("reads.fq")
+    assert job["libraries"][0]["reads_1"][0]["name"] == "reads.fq"
+    user.ok("DELETE", f"/jobs/{job['id']}")
+    assert user.ok("GET", "/uploads")["total"] == 0
+
+
 def test_nothing_outside_the_users_folders_can_be_imported(service, folder):
     user = service.new_user(import_folders=[str(folder)])
     outside = folder.with_name("run-of-others")

@@ -2,6 +2,9 @@ import shutil
 
 from spata.store import leases
 from spata.store.jobs import cancel_job, retry_job
+from spata.store.recipes import JobRequest, LibraryRequest
+from spata.store.submissions import submit_job
+from spata.store.uploads import create_upload
 
 
 def test_a_live_lease_is_left_alone(bench):
@@ -21,6 +24,13 @@ def test_an_attempt_that_lost_its_lease_can_do_nothing(bench):
     assert bench.finish(fresh)
     assert (bench.store.folder.bins(job) / "attempt").read_text() == "2"
     assert bench.reload(job).error is None
+
+
+def test_a_file_named_40000_times_does_not_jam_the_queue(bench):
+    user = bench.user()
+    library = LibraryRequest(reads_1=[create_upload(bench.store, user, "empty.fq", 0).id] * 2000)
+    submit_job(bench.store, user, JobRequest(libraries=[library] * 20), key="once")
+    assert len(bench.claim().uploads) == 1
 
 
 def test_a_task_that_keeps_dying_fails_the_job(bench):
