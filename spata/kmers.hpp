@@ -22,9 +22,19 @@ inline uint64_t load(const uint8_t *at) {
     return word;
 }
 
+// Eight bases.
+inline bool are_equal(const uint8_t *a, const uint8_t *b) { return !((load(a) ^ load(b)) & LETTER * EACH_BYTE); }
+
 inline uint64_t kmer_at(const uint8_t *bases, int k) {
     uint64_t kmer = 0;
-    for (int i = 0; i < k; i++) kmer = kmer << 2 | (bases[i] & 3);
+    int i = 0;
+    for (; i + 8 <= k; i += 8) {  // gather the low bits of eight bytes by halves
+        uint64_t word = __builtin_bswap64(load(bases + i)) & 3 * EACH_BYTE;
+        word = (word | word >> 6) & 0x000F000F000F000FULL;
+        word = (word | word >> 12) & 0x000000FF000000FFULL;
+        kmer = kmer << 16 | ((word | word >> 24) & 0xFFFF);
+    }
+    for (; i < k; i++) kmer = kmer << 2 | (bases[i] & 3);
     return kmer;
 }
 

@@ -6,6 +6,7 @@ cdef extern from "spata/kmers.hpp" namespace "spata" nogil:
     const uint8_t DOUBTFUL, UNKNOWN, FILLED, REPEAT, LETTER
 
     uint64_t mix(uint64_t x)
+    bint are_equal(const uint8_t *a, const uint8_t *b)
     uint64_t kmer_at(const uint8_t *bases, int k)
     void reverse_complement(const uint8_t *bases, int64_t length, uint8_t *out)
 

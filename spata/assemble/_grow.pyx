@@ -5,7 +5,7 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
-from spata.kmers cimport DOUBTFUL, LETTER, UNKNOWN, KeyIndex, kmer_at, reverse_complement, to_array
+from spata.kmers cimport DOUBTFUL, LETTER, UNKNOWN, KeyIndex, are_equal, kmer_at, reverse_complement, to_array
 
 cdef enum:
     FREE = 0
@@ -128,9 +128,14 @@ cdef class Grower:
             laid.end, laid.bases = laid.start + self.length(read), self.bases(laid.read)
             laid.errors = Errors(0, 0, 0)
             overlap = min(laid.end, size) - laid.start
-            for i in range(overlap):
-                tally(&laid.errors, laid.bases[i], self.backbone[laid.start + i])
             self.steps += overlap
+            i = 0
+            while i < overlap and tolerable(&laid.errors, overlap, self.e1, self.e2):
+                if i + 8 <= overlap and are_equal(laid.bases + i, &self.backbone[laid.start + i]):
+                    i, laid.errors.run = i + 8, 0
+                else:
+                    tally(&laid.errors, laid.bases[i], self.backbone[laid.start + i])
+                    i += 1
             if not tolerable(&laid.errors, overlap, self.e1, self.e2):
                 continue
             self.tries[read] += 1

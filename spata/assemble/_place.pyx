@@ -287,7 +287,7 @@ cdef class Placer:
                 joined.push_back(b)
         self.chain.swap(joined)
 
-    cdef void finish_end(self, bint tails) except *:
+    cdef void finish_end(self, int64_t reach) except *:
         """Drop a last exon that may be chance, and seek one too short to have been seeded."""
         cdef Match *last = &self.chain.back()
         cdef Match tail
@@ -298,7 +298,8 @@ cdef class Placer:
             self.chain.pop_back()
             last = &self.chain.back()
         cdef int64_t furthest = -self.windows[last.window >> 1, 0] if last.window & 1 else self.windows[last.window >> 1, 1]
-        if tails and 3 <= size - last.end <= LONGEST_UNSEEDED and self.seek(last, size, furthest, 0, &tail):
+        furthest = min(furthest, last.end + last.shift + reach)
+        if 3 <= size - last.end <= LONGEST_UNSEEDED and self.seek(last, size, furthest, 0, &tail):
             self.chain.push_back(tail)
 
     cdef void turn_around(self) noexcept nogil:
@@ -312,7 +313,7 @@ cdef class Placer:
             match.window ^= 1
             match.signal = -match[-1].signal if i else 0
 
-    def place(self, const uint8_t[::1] bases, bint tails):
+    def place(self, const uint8_t[::1] bases, int64_t reach):
         cdef Match match
         self.query.assign(&bases[0], &bases[0] + bases.shape[0])
         self.flipped.resize(bases.shape[0])
@@ -323,7 +324,7 @@ cdef class Placer:
             return []
         self.join_matches()
         for _ in range(2):
-            self.finish_end(tails)
+            self.finish_end(reach)
             self.turn_around()
         return [(match.start, match.end, match.start + match.shift, match.window, match.signal) for match in self.chain]
 

@@ -28,6 +28,8 @@ MATE_REACH = 500
 """A read this near an end, and facing it, may have its mate beyond."""
 MATE_DISTANCE = 50_000
 """On the genome, with introns."""
+TAIL_REACH = 20_000
+"""How far off a few bases past a junction are sought. Most introns are shorter, and the search is slow."""
 MAX_TRIM = 2
 """Unplaced bases at an end that are taken for errors."""
 SPARE = 6
@@ -53,7 +55,7 @@ def bridge(backbones: Backbones, placer: Placer | None, k: int) -> tuple[Backbon
     """
     pool = backbones.bases.tobytes()
     sequences = [pool[start:end] for start, end in pairwise(backbones.starts.tolist())]
-    matches = [placer.place(sequence) if placer else [] for sequence in sequences]
+    matches = [placer.place(sequence, reach=TAIL_REACH) if placer else [] for sequence in sequences]
     links = _linked_ends(backbones)
     tails = _GenomeBridges(sequences, matches, links, placer, k).tails() if placer else {}
     for end, others in links.items():

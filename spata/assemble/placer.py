@@ -58,9 +58,9 @@ class Placer:
         self._genome = np.asarray(index.bases)
         self._kernel = _place.Placer(self._genome, windows, assembled)
 
-    def place(self, sequence: bytes, *, tails: bool = True) -> list[Match]:
-        """With `tails`, also search introns for first and last exons too short to have a seed."""
-        return list(map(Match._make, self._kernel.place(sequence, tails)))
+    def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
+        """A first or last exon too short to have a seed is sought up to `reach` bases away."""
+        return list(map(Match._make, self._kernel.place(sequence, reach)))
 
     def genome(self, site: int, end_site: int) -> bytes:
         if site >= 0:

@@ -45,7 +45,7 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
         if placer and low < high:
             before = _context(node, backwards=True)
             sequence = before + node.sequence + _context(node, backwards=False)
-            for first, second in pairwise(placer.place(sequence, tails=False)):
+            for first, second in pairwise(placer.place(sequence, reach=0)):
                 if second.signal and low < second.start - len(before) < high:
                     splicing.junctions.setdefault(number, []).append(
                         (second.start - len(before), second.signal)
@@ -98,7 +98,7 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
     if placer:
         before = _tail(source, CONTEXT)
         sequence, middle = before + _head(target, CONTEXT), len(before)
-        matches = placer.place(sequence, tails=False)
+        matches = placer.place(sequence, reach=0)
         if near := [
             pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ
         ]:
