@@ -85,7 +85,9 @@ def tandem(_: int) -> Organism:
 
 def paths(_: int) -> Organism:
     exons = [random_bases(rng.integers(60, 150)) for _ in range(61)]
-    isoforms = [[exon for rank, exon in enumerate(exons) if rank % 2 == 0 or rng.random() < 0.5] for _ in range(2000)]
+    isoforms = [
+        [exon for rank, exon in enumerate(exons) if rank % 2 == 0 or rng.random() < 0.5] for _ in range(2000)
+    ]
     molecules = [(np.concatenate(isoform), 1.0, True) for isoform in isoforms]
     return Organism([unspliced(exons, lambda: random_bases(300))], molecules)
 
@@ -96,10 +98,15 @@ def fastq(reads: Bases, first: int) -> bytes:
     errors = rng.integers(0, reads.size, int(ERROR_RATE * reads.size))
     reads.reshape(-1)[errors] ^= rng.integers(1, 4, len(errors), np.uint8)
     qualities.reshape(-1)[errors[::2]] = ord("+")
-    names = (np.arange(first, first + len(reads))[:, None] // 10 ** np.arange(8, -1, -1) % 10 + ord("0")).astype(np.uint8)
+    names = (
+        np.arange(first, first + len(reads))[:, None] // 10 ** np.arange(8, -1, -1) % 10 + ord("0")
+    ).astype(np.uint8)
     columns = [b"@", names, b"\n", LETTERS[reads], b"\n+\n", qualities, b"\n"]
     return np.hstack(
-        [np.tile(np.frombuffer(part, np.uint8), (len(reads), 1)) if isinstance(part, bytes) else part for part in columns]
+        [
+            np.tile(np.frombuffer(part, np.uint8), (len(reads), 1)) if isinstance(part, bytes) else part
+            for part in columns
+        ]
     ).tobytes()
 
 
@@ -111,7 +118,10 @@ def write(organism: Organism, pairs: int, folder: Path) -> None:
     pool = np.concatenate([bases for bases, _, _ in organism.molecules])
     sizes = np.array([len(bases) for bases, _, _ in organism.molecules])
     shares = np.array([share for _, share, _ in organism.molecules])
-    counts, windows = np.zeros(len(sizes), np.int64), np.lib.stride_tricks.sliding_window_view(pool, READ_LENGTH)
+    counts, windows = (
+        np.zeros(len(sizes), np.int64),
+        np.lib.stride_tricks.sliding_window_view(pool, READ_LENGTH),
+    )
     with ExitStack() as stack:
         files = [stack.enter_context(igzip.open(folder / f"reads_{mate}.fq.gz", "wb", 1)) for mate in (1, 2)]
         for first in range(0, pairs, BLOCK):
@@ -121,17 +131,24 @@ def write(organism: Organism, pairs: int, folder: Path) -> None:
             starts = (sizes.cumsum() - sizes)[chosen] + rng.integers(0, sizes[chosen] - lengths + 1)
             left, right = windows[starts], 3 - windows[starts + lengths - READ_LENGTH][:, ::-1]
             swap = (rng.random(len(chosen)) < 0.5)[:, None]
-            for file, reads in zip(files, (np.where(swap, right, left), np.where(swap, left, right)), strict=True):
+            for file, reads in zip(
+                files, (np.where(swap, right, left), np.where(swap, left, right)), strict=True
+            ):
                 file.write(fastq(reads, first))
     with (folder / "truth.fa").open("w") as truth:
         for number, ((bases, _, mature), count) in enumerate(zip(organism.molecules, counts, strict=True)):
             if mature and count:
                 coverage = 2 * READ_LENGTH * count / len(bases)
-                truth.write(f">t{number} coverage={coverage:.2f} fragments={count}\n{LETTERS[bases].tobytes().decode()}\n")
+                truth.write(f">t{number} coverage={coverage:.2f}\n{LETTERS[bases].tobytes().decode()}\n")
 
 
 def main() -> None:
-    kinds = {"large": (large, 15_000_000), "deep": (deep, 2_000_000), "tandem": (tandem, 500_000), "paths": (paths, 500_000)}
+    kinds = {
+        "large": (large, 15_000_000),
+        "deep": (deep, 2_000_000),
+        "tandem": (tandem, 500_000),
+        "paths": (paths, 500_000),
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("kind", choices=kinds)
     parser.add_argument("folder", type=Path)

@@ -82,8 +82,9 @@ def assemble_batch(
 ) -> None:
     """Assemble a batch's bins, but for those in `skip`, into the file `target`."""
     started = time.monotonic()
-    plan, store, result = Plan.load(work), BinStore(work, index), _BatchResult()
+    plan, result = Plan.load(work), _BatchResult()
     annotation = Annotation.load(work / ANNOTATION_FILE) if plan.record["annotation"] else None
+    store = BinStore(work, index, annotation)
     numbers = range(plan.batches[batch].first_bin, plan.batches[batch].end_bin)
     for done, number in enumerate(numbers):
         monitor.progress("assemble", done / len(numbers))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.annotation import Annotation
 from spata.assemble.profile import Profile
 from spata.assemble.route import Bin
 from spata.inputs import Options
@@ -87,14 +88,14 @@ class BinStore:
     def save(work: Path, fragments: NDArray[np.int64], windows: NDArray[np.int64]) -> None:
         np.savez(work / BINS_FILE, fragments=fragments, windows=windows)
 
-    def __init__(self, work: Path, index: GenomeIndex | None) -> None:
+    def __init__(self, work: Path, index: GenomeIndex | None, annotation: Annotation | None = None) -> None:
         with np.load(work / BINS_FILE) as saved:
             self.fragments: NDArray[np.int64] = saved["fragments"]
             windows = saved["windows"]
         self._window_starts = np.searchsorted(windows[:, 0], np.arange(len(self.fragments) + 1))
         self._windows = np.ascontiguousarray(windows[:, 1:])
         self._file = BinFile(work, len(self.fragments))
-        self._index = index
+        self._index, self._annotation = index, annotation
 
     def open(self, number: int, per_library: int | None = None) -> Bin:
         windows = self._windows[self._window_starts[number] : self._window_starts[number + 1]]
@@ -103,8 +104,8 @@ class BinStore:
         elif self.fragments[number] <= HELD_FRAGMENTS:
             held = list(self._file.chunks(number))
         else:
-            return Bin(lambda: self._file.chunks(number), self._index, windows)
-        return Bin(lambda: held, self._index, windows)
+            return Bin(lambda: self._file.chunks(number), self._index, windows, self._annotation)
+        return Bin(lambda: held, self._index, windows, self._annotation)
 
     def samples(self, libraries: int) -> Iterator[Bin]:
         """Small samples of a few well-covered bins, of every size."""

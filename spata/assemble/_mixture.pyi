@@ -15,9 +15,11 @@ class Mixture:
         spans: NDArray[np.int32],
         counts: NDArray[np.float64],
         backgrounds: NDArray[np.float64],
+        evenness: NDArray[np.float64],
         length_weights: NDArray[np.float64],
         fragment_length: float,
     ) -> None: ...
     def estimate(
-        self, paths: Sequence[Sequence[int]], counts: NDArray[np.float64], floor: float
-    ) -> tuple[NDArray[np.float64], list[float]]: ...
+        self, paths: Sequence[Sequence[int]], background_scale: float
+    ) -> tuple[NDArray[np.float64], list[float]]:
+        """Each path's share of each column of the counts, and its effective length."""

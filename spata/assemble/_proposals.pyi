@@ -14,7 +14,9 @@ class Proposer:
         start_costs: NDArray[np.float64],
         end_costs: NDArray[np.float64],
         path_costs: NDArray[np.float64],
+        nested_starts: NDArray[np.float64],
+        nested_ends: NDArray[np.float64],
     ) -> None:
         """An edge is source, target, support, strand and cost. A path pays its dearest piece's path cost."""
-    def hint(self, path: Sequence[int], cost: float) -> None:
-        """Always propose this path, at no more than this cost."""
+    def hint(self, path: Sequence[int], share: float) -> None:
+        """Always propose this path, at this share of its cost."""

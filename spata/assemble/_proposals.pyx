@@ -22,10 +22,10 @@ cdef class Proposer:
             self.successors[source].push_back(Arc(target, support, cost, strand))
             self.predecessors[target].push_back(Arc(source, support, cost, strand))
 
-    def hint(self, vector[int32_t] path, double cost):
+    def hint(self, vector[int32_t] path, double share):
         cdef int32_t number = self.intern(path)
         if number >= 0:
-            self.costs[number] = min(self.costs[number], cost)
+            self.costs[number] *= share
             self.hints.push_back(number)
 
     cdef double cost(self, int32_t path) noexcept nogil:

@@ -19,7 +19,7 @@ COUNTING_BACKGROUND = 0.01
 MIN_BREAK = 10
 """A smaller insertion or deletion does not make another transcript."""
 MIN_LONGER_SHARE = 0.3
-"""Of paths with the same introns, the longest stands for all if it has this share of the deepest's coverage."""
+"""Of paths with the same introns, the longest stands for all if it is this deep beside the deepest."""
 
 
 @dataclass
@@ -44,27 +44,26 @@ class Call:
         )
 
 
-def measure(
-    graph: PieceGraph,
-    mixture: Mixture,
-    paths: list[Path],
-    placer: Placer | None,
-    profile: Profile,
-    *,
-    merge: bool = True,
-) -> list[Call]:
-    """The deepest first. With `merge`, paths that differ only in their ends or alleles become one."""
+def uncounted_calls(graph: PieceGraph, paths: list[Path], placer: Placer | None) -> list[Call]:
+    """Spell, orient and place every path. Counts, effective length and coverage are left to the method."""
     strands = {(link.source, link.target): link.joint.strand for link in graph.links}
     calls = []
     for path in paths:
         sequence = graph.spell(path)
-        votes = sum(graph.pieces[piece].strand for piece in path) + sum(
-            map(strands.__getitem__, pairwise(path))
-        )
+        votes = sum(graph.pieces[piece].strand for piece in path)
+        votes += sum(strands[link] for link in pairwise(path))
         matches = placer.place(sequence) if placer else []
         calls.append(Call(path, sequence, np.empty(0), 0, 0, (votes > 0) - (votes < 0), matches))
+    return calls
+
+
+def measure(
+    graph: PieceGraph, mixture: Mixture, paths: list[Path], placer: Placer | None, profile: Profile
+) -> list[Call]:
+    """The deepest first. Paths that differ only in their ends or alleles become one."""
+    calls = uncounted_calls(graph, paths, placer)
     _count(calls, mixture, profile)
-    if merge and len(distinct := _one_of_each_chain(calls)) < len(calls):
+    if len(distinct := _one_of_each_chain(calls)) < len(calls):
         _count(calls := distinct, mixture, profile)
     return [
         call for call in calls if len(call.sequence) >= MIN_LENGTH and call.coverage >= MIN_FRAGMENT_COVERAGE

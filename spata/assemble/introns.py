@@ -1,6 +1,6 @@
 """Which pieces of a graph are the inside of an intron, where pre-mRNA makes a high background."""
 
-from spata.assemble.pieces import Link, PieceGraph
+from spata.assemble.pieces import PieceGraph
 
 OWN_SPLICING = 0.3
 """A piece is an exon if spliced reads that enter or leave it come to this share of its coverage."""
@@ -20,17 +20,19 @@ def intron_depths(graph: PieceGraph) -> list[float]:
         bool(piece.strand) or max(leaving[number], entering[number]) >= OWN_SPLICING * max(piece.coverage, 1)
         for number, piece in enumerate(graph.pieces)
     ]
-    unspliced = [link for link in graph.links if not link.joint.spliced]
+    unspliced = [(link.source, link.target) for link in graph.links if not link.joint.spliced]
     after_donor = _spread(unspliced, leaving, exonic, graph)
     before_acceptor = _spread(
-        [Link(b, a, *rest) for a, b, *rest in reversed(unspliced)], entering, exonic, graph
+        [(target, source) for source, target in reversed(unspliced)], entering, exonic, graph
     )
     return list(map(max, after_donor, before_acceptor))
 
 
-def _spread(links: list[Link], spliced: list[float], exonic: list[bool], graph: PieceGraph) -> list[float]:
+def _spread(
+    links: list[tuple[int, int]], spliced: list[float], exonic: list[bool], graph: PieceGraph
+) -> list[float]:
     depths = [0.0] * len(exonic)
-    for source, target, _, _ in links:
+    for source, target in links:
         depth = max(depths[source], spliced[source])
         if not exonic[target] and graph.pieces[target].coverage < MOST_RETAINED * depth:
             depths[target] = max(depths[target], depth)

@@ -1,8 +1,13 @@
 """The model behind path choice and abundance.
 
-Each transcript sheds fragments at its own rate, evenly along its length. A fragment that several
-transcripts could have given is evidence for all of them, weighted by the length it would have had in
-each. A background, in proportion to the depth nearby, stands for pre-mRNA and artifacts.
+Each transcript sheds fragments at its own rate. A fragment that several transcripts could have given
+is evidence for all of them, weighted by the length it would have had in each.
+
+Real coverage is uneven, but a bias at one place acts alike on every isoform that passes it. So each
+piece has a gamma-distributed factor of its own, integrated out: the number of fragment ends in a piece
+is negative binomial and says little, while their division among junctions keeps its full weight.
+
+A background, in proportion to the depth nearby, stands for pre-mRNA and artifacts.
 """
 
 import math
@@ -13,16 +18,19 @@ from spata.assemble._mixture import Mixture
 from spata.assemble.pieces import PieceGraph
 from spata.assemble.profile import Profile
 
-INTRON_BACKGROUND = 0.05
 BACKGROUND = 0.0005
-"""Of the depth nearby."""
+"""Of the depth nearby: misplaced reads, chimeras and splicing errors."""
+INTRON_BACKGROUND = 0.05
+"""Of the reads that splice an intron out: the pre-mRNA that a poly(A) library has."""
 LEAST_BACKGROUND = 0.005
 """In coverage, however shallow the locus."""
-SHAPE = 2
-EVENNESS = 0.001
-DEEP_EVENNESS = 0.03
 REACH = 2000
 """Bases over which a gene's depth fades as the measure of its neighbours' background."""
+EVENNESS = 0.001
+"""The factor's shape for each base, times the library's roughness: a tenth of what the roughness of a
+hundred bases would give, because biases also drift over far more than that."""
+DEEP_EVENNESS, BACKGROUND_EVENNESS = 0.03, 2
+"""Added in proportion to depth and to background, or a factor could blow background up to any depth."""
 
 
 def nearby_depths(graph: PieceGraph) -> list[float]:
@@ -38,8 +46,9 @@ def nearby_depths(graph: PieceGraph) -> list[float]:
 
 def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], profile: Profile) -> Mixture:
     classes = graph.classes
-    backgrounds = BACKGROUND * np.array(depths) + INTRON_BACKGROUND * np.array(introns)
-    backgrounds = (backgrounds + LEAST_BACKGROUND) / profile.bases_per_fragment
+    rates = np.array(depths) / profile.bases_per_fragment
+    backgrounds = BACKGROUND * rates
+    backgrounds += (INTRON_BACKGROUND * np.array(introns) + LEAST_BACKGROUND) / profile.bases_per_fragment
     return Mixture(
         np.array([len(piece.sequence) for piece in graph.pieces], np.int32),
         classes.first_piece,
@@ -50,9 +59,7 @@ def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], p
         classes.spans,
         classes.counts,
         backgrounds,
-        EVENNESS / profile.roughness
-        + DEEP_EVENNESS * np.array(depths) / profile.bases_per_fragment
-        + SHAPE * backgrounds,
+        EVENNESS / profile.roughness + DEEP_EVENNESS * rates + BACKGROUND_EVENNESS * backgrounds,
         profile.length_weights,
         profile.fragment_mean,
     )

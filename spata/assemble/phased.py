@@ -1,8 +1,9 @@
 """The default choice of paths: the few that best explain the reads and pairs.
 
-The score of a set of paths is its likelihood (see mixture.py) less a cost for each path. The search
-adds, replaces, crosses and removes paths while the score rises. Costs grow with depth, because deep
-coverage makes every bias look significant.
+The score of a set of paths is its log-likelihood (see mixture.py) less a cost for each path. The search
+adds, replaces, crosses and removes paths while the score rises. The costs are the prior: a transcript
+seldom ends inside another, keeps an intron, or skips genome without splice signals. They grow with
+depth, because deep coverage makes every bias look significant.
 """
 
 import numpy as np
@@ -14,81 +15,80 @@ from spata.assemble._search import Search
 from spata.assemble.pieces import Link, Path, PieceGraph
 from spata.assemble.profile import Profile
 
-PATH_COST = 2.0
-PATH_DEPTH_COST = 0.002
-END_COST = 2.0
-END_DEPTH_COST = 0.01
-BLUNT_END_COST = 2.0
-BLUNT_DEPTH_COST = 0.01
-NESTED_COST = 20.0
-NESTED_DEPTH_COST = 0.5
-END_ROUGH_COST = 0.0
-INTRON_COST = 3.0
-INTRON_DEPTH_COST = 0.0
-AT_JUNCTION = 1.0
-LAST_EXON = 0.5
+PATH_COST, PATH_DEPTH_COST = 2.0, 0.002
+"""Of any path: less than one read across a new junction earns. The second is per unit of coverage."""
+END_COST, END_DEPTH_COST = 2.0, 0.01
+"""Of starting or ending inside the graph; and for each read that goes on past that place.
+
+It is paid again where no step in coverage is seen, and once more at the very edge of an exon.
+"""
 SHARP = 6.0
+"""The sharpness at which a step has shed half of the second payment."""
+LAST_EXON = 0.5
+"""The share of the cost that is paid for an end in a first or last exon, which changes no splicing."""
+NESTED_COST, NESTED_DEPTH_COST = 20.0, 0.5
+"""Added, times the library's roughness, for a path that is only a part of another."""
+INTRON_COST = 3.0
+"""Of entering or leaving what seems to be an intron."""
 ODD_JOINT_COST = 4.0
 """Of an edge that skips genome without splice signals."""
-SPARE = 2000
+KNOWN_SHARE = 0.25
+"""The share of its cost that an annotated transcript pays."""
 BUDGET = 400_000_000
-"""Steps, of about a nanosecond."""
+"""Steps, of about a nanosecond each."""
+SPARE = 2000
+"""Steps for each fragment that may go to escaping local optima, so that deep genes get more care."""
 
 
 def choose_paths(
     graph: PieceGraph, mixture: Mixture, introns: list[float], profile: Profile
 ) -> tuple[list[Path], bool]:
     """Return the paths, and whether the search ended within its budget."""
-    pieces = graph.pieces
-    starts = _end_costs(graph, profile, backwards=True)
-    ends = _end_costs(graph, profile, backwards=False)
+    starts, nested_starts = _end_costs(graph, profile, backwards=True)
+    ends, nested_ends = _end_costs(graph, profile, backwards=False)
     proposer = Proposer(
         mixture,
-        [
-            (link.source, link.target, link.support, link.joint.strand, _link_cost(link, introns))
-            for link in graph.links
-        ],
-        np.array([piece.strand for piece in pieces], np.int8),
-        starts[:, 0].copy(),
-        ends[:, 0].copy(),
-        np.array([PATH_COST + PATH_DEPTH_COST * piece.coverage for piece in pieces]),
-        starts[:, 1].copy(),
-        ends[:, 1].copy(),
+        [(*link[:3], link.joint.strand, _link_cost(link, introns)) for link in graph.links],
+        np.array([piece.strand for piece in graph.pieces], np.int8),
+        starts,
+        ends,
+        np.array([PATH_COST + PATH_DEPTH_COST * piece.coverage for piece in graph.pieces]),
+        nested_starts,
+        nested_ends,
     )
+    for path in graph.known:
+        proposer.hint(path, KNOWN_SHARE)
     return Search(mixture, proposer).run(BUDGET, int(SPARE * graph.classes.counts.sum()))
 
 
 def _link_cost(link: Link, introns: list[float]) -> float:
-    into, out_of = introns[link.target], introns[link.source]
-    cost = INTRON_COST + INTRON_DEPTH_COST * max(into, out_of) if bool(into) != bool(out_of) else 0
-    return cost + ODD_JOINT_COST * link.joint.odd
+    crosses = bool(introns[link.source]) != bool(introns[link.target])
+    return INTRON_COST * crosses + ODD_JOINT_COST * link.joint.odd
 
 
 def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArray[np.float64]:
-    """For each piece: the cost of stopping there; and what is added for a path that is part of another."""
-    count = len(graph.pieces)
-    sound = [False] * count
-    passing, spliced, branches, last_exon = [0.0] * count, [0.0] * count, [0] * count, [True] * count
-    for source, target, support, joint in graph.links if backwards else reversed(graph.links):
-        here, beyond = (target, source) if backwards else (source, target)
-        passing[here] += max(support, 1)
-        sound[here] |= not joint.odd
-        spliced[here] += support * joint.spliced
-        branches[here] += 1
-    for source, target, _, joint in graph.links if backwards else reversed(graph.links):
-        here, beyond = (target, source) if backwards else (source, target)
-        last_exon[here] = (
-            branches[here] == 1 and last_exon[beyond] and not (joint.spliced or graph.pieces[beyond].strand)
-        )
-    costs = np.zeros((count, 2))
-    for number, piece in enumerate(graph.pieces):
-        if reads := passing[number]:
-            step = piece.rise if backwards else piece.fall
-            nested = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * reads)
-            bluntness = 1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1
-            bluntness += AT_JUNCTION * spliced[number] / reads
-            reads *= min(1, 2 * step.ratio) if step else 1
-            cost = END_COST + END_DEPTH_COST * reads + bluntness * (BLUNT_END_COST + BLUNT_DEPTH_COST * reads)
-            cost *= 1 + END_ROUGH_COST * profile.roughness
-            costs[number] = cost * (LAST_EXON if last_exon[number] else 1) * sound[number], nested
-    return costs
+    """Two rows: the cost of stopping at each piece; and what is added for a path that is part of another."""
+    onward: list[list[tuple[int, Link]]] = [[] for _ in graph.pieces]
+    for link in graph.links:
+        here, beyond = (link.target, link.source) if backwards else (link.source, link.target)
+        onward[here].append((beyond, link))
+    costs, nested, last_exon = [0.0] * len(onward), [0.0] * len(onward), [True] * len(onward)
+    for number in range(len(onward))[:: 1 if backwards else -1]:
+        if not onward[number]:
+            continue
+        reads = spliced = sound = 0.0
+        for beyond, (_, _, support, joint) in onward[number]:
+            reads += max(support, 1)
+            spliced += support * joint.spliced
+            sound += not joint.odd
+            plain = last_exon[beyond] and not (joint.spliced or graph.pieces[beyond].strand)
+            last_exon[number] = plain and len(onward[number]) == 1
+        nested[number] = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * reads)
+        step = graph.pieces[number].rise if backwards else graph.pieces[number].fall
+        payments = 1 + spliced / reads + (1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1)
+        reads *= min(1, 2 * step.ratio) if step else 1
+        if sound:
+            costs[number] = (
+                payments * (END_COST + END_DEPTH_COST * reads) * (LAST_EXON if last_exon[number] else 1)
+            )
+    return np.array([costs, nested])

@@ -67,12 +67,16 @@ class Placer:
             return self._genome[site:end_site].tobytes()
         return reverse_complement(self._genome[-end_site:-site].tobytes())
 
+    def reference(self, match: Match) -> int:
+        """The number of the sequence that it is on."""
+        return bisect_right(self.index.starts.data, max(match.site, -1 - match.site)) - 1
+
     def blocks(self, matches: list[Match]) -> list[Block]:
         """The matches on the user's own sequences."""
         blocks = []
         for match in matches:
             position = match.site if match.site >= 0 else -match.end_site
-            number = bisect_right(self.index.starts.data, position) - 1
+            number = self.reference(match)
             start = position - int(self.index.starts[number])
             strand = 1 if match.site >= 0 else -1
             blocks.append(

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.annotation import Annotation
 from spata.assemble import calls as calling
 from spata.assemble import verdicts
 from spata.assemble.backbones import grow_backbones
 from spata.assemble.bridges import bridge
 from spata.assemble.calls import Call
+from spata.assemble.cutting import cut_pieces
 from spata.assemble.graph import Node
 from spata.assemble.introns import intron_depths
+from spata.assemble.known import known_paths
 from spata.assemble.loci import make_loci
 from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
@@ -20,7 +23,7 @@ from spata.assemble.methods.strategy import Strategy
 from spata.assemble.mixture import make_mixture, nearby_depths
 from spata.assemble.patching import patch_and_cut
 from spata.assemble.phased import choose_paths
-from spata.assemble.pieces import PieceGraph, cut_pieces
+from spata.assemble.pieces import Path, PieceGraph
 from spata.assemble.placer import Placer
 from spata.assemble.profile import Profile
 from spata.assemble.simplify import simplify
@@ -40,6 +43,7 @@ class Bin:
     index: GenomeIndex | None = None
     windows: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """Rows of start and end: where on the genome its anchors are."""
+    annotation: Annotation | None = None
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,13 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     if not components:
         return Graphs([], placer, None, flags)
     threads = thread_fragments(components, reads.chunks(), profile)
-    return Graphs(list(cut_pieces(threads, find_splicing(threads, placer), profile)), placer, threads, flags)
+    known = (
+        list(known_paths(threads, reads.annotation, placer, reads.windows))
+        if reads.annotation and placer
+        else []
+    )
+    graphs = list(cut_pieces(threads, find_splicing(threads, placer), profile, known))
+    return Graphs(graphs, placer, threads, flags)
 
 
 def call_transcripts(
@@ -92,7 +102,8 @@ def call_transcripts(
 def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:
     introns = intron_depths(graph)
     mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
-    paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else ([(0,)], True)
+    whole: list[Path] = [(0,)]
+    paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else (whole, True)
     calls = verdicts.judge(graph, calling.measure(graph, mixture, paths, placer, profile), introns)
     return calls, [] if finished else ["search_cut_short"]
 

@@ -33,7 +33,7 @@ class Splicing:
     junctions: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     """For a vertex, the offset and strand of each junction with splice signals inside it."""
     jumps: dict[int, list[int]] = field(default_factory=dict)
-    """For a vertex, the offsets at which a repeat leads from one place on the genome to another."""
+    """For a vertex, the offsets at which it goes on elsewhere, as when copies of a repeat are confused."""
     joints: dict[tuple[int, int], Joint] = field(default_factory=dict)
 
 
@@ -50,7 +50,7 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
                     splicing.junctions.setdefault(number, []).append(
                         (second.start - len(before), second.signal)
                     )
-                elif _is_jump(first, second, sequence) and low < first.end - len(before) < high:
+                elif _is_jump(first, second, sequence, placer) and low < first.end - len(before) < high:
                     splicing.jumps.setdefault(number, []).append(first.end - len(before))
     splicing.junctions = {number: _without_strays(own) for number, own in splicing.junctions.items()}
     for source, target, _ in threads.edges:
@@ -68,13 +68,17 @@ def _without_strays(junctions: list[tuple[int, int]]) -> list[tuple[int, int]]:
     ]
 
 
-def _is_jump(first: Match, second: Match, sequence: bytes) -> bool:
+def _is_jump(first: Match, second: Match, sequence: bytes, placer: Placer) -> bool:
     apart = (
         first.window != second.window
         or abs(second.site - first.end_site) > 2 * CONTEXT + second.start - first.end
     )
     near = sequence[max(0, first.end - REPEAT_FLANK) : second.start + REPEAT_FLANK]
-    return apart and not second.signal and max(near) >= REPEAT
+    return (
+        apart
+        and not second.signal
+        and (max(near) >= REPEAT or placer.reference(first) == placer.reference(second))
+    )
 
 
 def _context(node: Node, *, backwards: bool, length: int = CONTEXT) -> bytes:
@@ -103,7 +107,9 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
             pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ
         ]:
             first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
-            odd = not second.signal and (first.window == second.window or _is_jump(first, second, sequence))
+            odd = not second.signal and (
+                first.window == second.window or _is_jump(first, second, sequence, placer)
+            )
             return Joint(intron_between(first, second), second.signal, odd)
         if any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches):
             return Joint()

@@ -13,7 +13,7 @@ from spata.assemble.threads import Threads
 MIN_SCORE = 2.5
 """A step is only a candidate, so the bar is low. In log-likelihood."""
 NOISE = 12
-"""For each fragment end in a cell: how fast priming bias outgrows counting noise."""
+"""Cells over which bias is alike. With the roughness, it says how soon bias outgrows counting noise."""
 MARGIN = 3
 """Cells between a step and the end of its vertex, or another step."""
 REACH = 30

@@ -27,11 +27,11 @@ def supported_graph(twins: TwinGraph, chunks: Iterable[Chunk], profile: Profile)
     leak = profile.leak if profile.stranded else -1
     spans = _support.live_spans(twins.bases, twins.starts, changes.cumsum(dtype=np.int32), leak, LONGEST_HOLE)
     if profile.stranded:
-        kept = support >= leak * support[twins.twin_edges]
+        kept = np.asarray(support >= leak * support[twins.twin_edges])
     else:
         support = support + support[twins.twin_edges]
         wanted = _one_strand(twins, support)
-        spans, kept = spans[wanted[spans[:, 0]]], wanted[twins.edges].all(axis=1)
+        spans, kept = spans[wanted[spans[:, 0]]], wanted[twins.edges[:, 0]] & wanted[twins.edges[:, 1]]
 
     graph, pool, starts = Graph(), twins.bases.tobytes(), twins.starts.tolist()
     heads, tails = {}, {}

@@ -1,4 +1,4 @@
-"""Learn each library's strandedness and fragment lengths by assembling a few bins as if unstranded."""
+"""Learn the libraries' strandedness, fragment lengths and roughness by assembling a few bins blind."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,16 +12,12 @@ from numpy.typing import NDArray
 from spata.assemble.orientation import orient
 from spata.assemble.profile import LONGEST_FRAGMENT, Profile
 from spata.assemble.route import Bin, build_graphs, call_transcripts
+from spata.assemble.strandedness import Finding, Vote, find_strandedness
 from spata.assemble.threads import Threads
 from spata.inputs import Options, Strandedness
 
 MIN_VOTE = 10
 """Fragments of a library that a transcript needs to say anything of it."""
-STRANDED = 0.85
-"""The share of a typical transcript's fragments that run one way in a stranded library."""
-MIN_LEAK, MAX_LEAK = 0.005, 0.2
-LEAK_MARGIN = 4
-"""Leakage varies along a gene, so the bar is this many times the typical share."""
 MIN_LENGTHS = 50
 """Measured fragments needed to trust their mean."""
 MIN_SPREAD = 0.15
@@ -56,11 +52,41 @@ class Survey:
 def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Options) -> Survey:
     fragments = max(1, sum(library.fragments for library in libraries))
     bases = max(1, sum(library.bases for library in libraries)) / fragments
-    blind = Profile((0,) * len(libraries), bases_per_fragment=bases)
+    votes, lengths, neighbours = _sample(
+        bins, Profile((0,) * len(libraries), bases_per_fragment=bases), options
+    )
+    reports, warnings, senses, leaks, spans = [], [], [], [], []
+    for library, own, counts in zip(libraries, votes, lengths, strict=True):
+        finding = find_strandedness(own)
+        used = finding.resolve(library.declared)
+        if finding.contradicts(used):
+            warnings.append(
+                f"{library.name} was given as {used}, but its reads look {finding.found}. "
+                "It was assembled as given; run it again with strandedness auto unless you are sure."
+            )
+        measured = _mean_and_sd(counts) if library.paired else None
+        reports.append(_report(library.declared, finding, used, measured))
+        senses.append(SENSES[used])
+        leaks.append(finding.leak)
+        usual = (Profile.fragment_mean, Profile.fragment_sd)
+        mean, sd = measured or (usual if library.paired else (library.bases / max(1, library.fragments), 0))
+        spans.append((library.fragments / fragments, mean, sd))
+    mean = max(1.0, sum(weight * own for weight, own, _ in spans))
+    sd = math.sqrt(sum(weight * (sd**2 + (own - mean) ** 2) for weight, own, sd in spans))
+    sd = max(sd, MIN_SPREAD * mean)
+    profile = Profile(
+        tuple(senses), max(leaks), round(mean, 1), round(sd, 1), round(bases, 1), _roughness(neighbours)
+    )
+    return Survey(profile, reports, warnings)
+
+
+def _sample(
+    bins: Iterable[Bin], blind: Profile, options: Options
+) -> tuple[list[list[Vote]], NDArray[np.int64], NDArray[np.float64]]:
+    """Each library's votes and counts of fragment lengths, and the ends in neighbouring windows."""
     options = replace(options, method="phased")
-    votes: list[list[tuple[float, float, str]]] = [[] for _ in libraries]
-    lengths = np.zeros((len(libraries), LONGEST_FRAGMENT), np.int64)
-    neighbours = [np.empty((0, 2))]
+    votes: list[list[Vote]] = [[] for _ in blind.senses]
+    lengths, neighbours = np.zeros((len(votes), LONGEST_FRAGMENT), np.int64), [np.empty((0, 2))]
     for reads in bins:
         built = build_graphs(reads, options, blind)
         if built.threads:
@@ -68,77 +94,26 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
             neighbours += _neighbouring_windows(built.threads)
         for graph in built.graphs:
             for call in call_transcripts(graph, built.placer, options, blind)[0][:1]:
-                strand, evidence = orient([call], blind)
-                for own, (along, against) in zip(votes, call.counts.reshape(-1, 2).tolist(), strict=True):
-                    if along + against >= MIN_VOTE:
-                        own.append(
-                            (
-                                (along if strand > 0 else against) / (along + against),
-                                along + against,
-                                evidence,
-                            )
-                        )
-
-    reports, warnings, leaks, spans = [], [], [], []
-    for library, own, counts in zip(libraries, votes, lengths, strict=True):
-        found, agreement, sense_share, evidence = _strandedness(own)
-        used = (found or "unstranded") if library.declared == "auto" else library.declared
-        if found not in (None, used) and (evidence != "assumed" or used == "unstranded"):
-            warnings.append(
-                f"{library.name} was given as {used}, but its reads look {found}. "
-                "It was assembled as given; run it again with strandedness auto unless you are sure."
-            )
-        leaks.append(LEAK_MARGIN * (1 - agreement) if found in ("forward", "reverse") else MIN_LEAK)
-        measured = _mean_and_sd(counts) if library.paired else None
-        read_length = library.bases / max(1, library.fragments)
-        spans.append(
-            measured or ((Profile.fragment_mean, Profile.fragment_sd) if library.paired else (read_length, 0))
-        )
-        strandedness = {"declared": library.declared, "found": found, "used": used}
-        reports.append(
-            {
-                "strandedness": strandedness | {"sense_share": sense_share, "evidence": evidence},
-                "fragment_length": measured and {"mean": round(measured[0], 1), "sd": round(measured[1], 1)},
-            }
-        )
-    weights = [library.fragments / fragments for library in libraries]
-    mean = max(1.0, sum(weight * span[0] for weight, span in zip(weights, spans, strict=True)))
-    variance = sum(
-        weight * (sd**2 + (own - mean) ** 2) for weight, (own, sd) in zip(weights, spans, strict=True)
-    )
-    profile = Profile(
-        tuple(SENSES[report["strandedness"]["used"]] for report in reports),
-        round(min(MAX_LEAK, max(MIN_LEAK, *leaks)), 4),
-        round(mean, 1),
-        round(max(variance**0.5, MIN_SPREAD * mean), 1),
-        round(bases, 1),
-        _roughness(np.concatenate(neighbours)),
-    )
-    return Survey(profile, reports, warnings)
+                strand, orientation = orient([call], blind)
+                for own, (sense, antisense) in zip(
+                    votes, call.counts.reshape(-1, 2)[:, ::strand].tolist(), strict=True
+                ):
+                    if sense + antisense >= MIN_VOTE:
+                        own.append(Vote(sense / (sense + antisense), orientation))
+    return votes, lengths, np.concatenate(neighbours)
 
 
-def _strandedness(
-    votes: list[tuple[float, float, str]],
-) -> tuple[Strandedness | None, float, float | None, str]:
-    """What was found; how one-sided a typical transcript is; the share of first reads that are sense; why."""
-    if not votes:
-        return None, 0.5, None, "too_few_reads"
-    agreement = float(np.median([max(share, 1 - share) for share, _, _ in votes]))
-    for evidence in "splice", "reading_frame":
-        if shares := [share for share, _, kind in votes if kind == evidence]:
-            sense_share = round(float(np.median(shares)), 3)
-            if agreement < STRANDED:
-                return "unstranded", agreement, sense_share, evidence
-            return "forward" if sense_share > 0.5 else "reverse", agreement, sense_share, evidence
-    # Nothing shows which strand is sense. Most stranded kits, being dUTP ones, are reverse.
-    return (
-        ("unstranded", agreement, None, "balance")
-        if agreement < STRANDED
-        else ("reverse", agreement, None, "assumed")
-    )
+def _report(
+    declared: Strandedness, finding: Finding, used: Strandedness, length: tuple[float, float] | None
+) -> dict[str, Any]:
+    strandedness = {"declared": declared, "found": finding.found, "used": used}
+    return {
+        "strandedness": {**strandedness, "sense_share": finding.sense_share, "evidence": finding.evidence},
+        "fragment_length": length and {"mean": round(length[0], 1), "sd": round(length[1], 1)},
+    }
 
 
-def _mean_and_sd(counts: np.ndarray[Any, Any]) -> tuple[float, float] | None:
+def _mean_and_sd(counts: NDArray[np.int64]) -> tuple[float, float] | None:
     if counts.sum() < MIN_LENGTHS:
         return None
     lengths = np.arange(len(counts))

@@ -30,6 +30,7 @@ class Threads:
     bases: NDArray[np.uint8]
     """The consensus of all reads."""
     coverage: NDArray[np.int32]
+    threader: Threader
     counter: FragmentCounter
 
 
@@ -54,5 +55,5 @@ def thread_fragments(components: list[list[Node]], chunks: Iterable[Chunk], prof
     for chunk in chunks:
         counter.add(chunk.bases, chunk.offsets, chunk.libraries)
     return Threads(
-        nodes, edges, np.cumsum([0, *sizes]).tolist(), starts, cells, *counter.consensus(), counter
+        nodes, edges, np.cumsum([0, *sizes]).tolist(), starts, cells, *counter.consensus(), threader, counter
     )

@@ -8,20 +8,27 @@ from spata.assemble.pieces import PieceGraph
 from spata.sequence import REPEAT, reverse_complement
 
 MIN_SPLICED_COVERAGE = 2.0
+"""Splice signals vouch for a transcript, so it needs little more than to be covered."""
 MIN_UNSPLICED_COVERAGE = 6.0
+"""Most faint unspliced sequence is intron or genomic DNA."""
 MIN_UNKNOWN_COVERAGE = 3.5
+"""Without a place on the genome, it may be either."""
 MIN_SHARE = 0.03
 """Of the deepest transcript with which it shares sequence."""
-MIN_PLAIN_SHARE = 0.2
-MIN_PLAIN_COVERAGE = 5.0
+MIN_PLAIN_SHARE, MIN_PLAIN_COVERAGE = 0.2, 5.0
+"""Likewise for an isoform with no junction of its own, whose evidence is only coverage."""
 MIN_INTRONIC_SHARE = 0.15
+"""Of the reads that splice out an intron which it keeps."""
 MIN_SHADOW_SHARE = 0.1
-MIN_UNIQUE = 150
-MIN_UNIQUE_SHARE = 0.6
-SURE_COVERAGE = 7.0
-MIN_CODONS = 80
-MIN_CODING = 0.5
+"""For unspliced sequence, of the gene from which it was severed."""
+MIN_UNIQUE, MIN_UNIQUE_SHARE = 150, 0.6
+"""Bases outside repeats; and their share, unless it is spliced. The rest is a pile of many copies."""
 MAX_STRAYS = 0.15
+"""Of an unspliced call's fragments: with more mates missing beyond its ends, it is part of something."""
+SURE_COVERAGE = 7.0
+"""Below this a transcript often has a gap, and one whose reading frame runs off its end is cut short."""
+MIN_CODONS, MIN_CODING = 80, 0.5
+"""An open frame means something when it is this long, and this share of the sequence."""
 
 _IS_REPEAT = bytes(bool(code & REPEAT) for code in range(256))
 
@@ -41,12 +48,15 @@ def judge(graph: PieceGraph, calls: list[Call], introns: list[float]) -> list[Ca
             junctions = {
                 link for link in junctions if link in spliced or not (introns[link[0]] or introns[link[1]])
             }
-        if rival and junctions <= seen:
+        known = call.path in graph.known
+        if rival and junctions <= seen and not known:
             least = max(least, MIN_PLAIN_COVERAGE, MIN_PLAIN_SHARE * rival)
         shadow = 0 if call.strand else max(graph.pieces[piece].shadow for piece in call.path)
         intronic = max(introns[piece] for piece in call.path)
         least = max(least, MIN_SHARE * rival, MIN_SHADOW_SHARE * shadow, MIN_INTRONIC_SHARE * intronic)
-        call.partial = call.coverage < least or _is_mostly_repeat(call) or _is_cut_short(graph, call)
+        call.partial = call.coverage < least or (
+            not known and (_is_mostly_repeat(call) or _is_cut_short(graph, call))
+        )
         if not call.partial:
             seen |= junctions
         for piece in call.path:

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-import mappy  # type: ignore[import-not-found]
+import mappy
 
 from spata.placement import Span
 

@@ -3,7 +3,7 @@
 Repeats mislead twice: a stretch is placed on the wrong copy, or the assembly crosses between copies.
 """
 
-import edlib  # type: ignore[import-not-found]
+import edlib
 
 from spata.events.sites import Genome, ascending
 from spata.model import Block

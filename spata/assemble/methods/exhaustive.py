@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from spata.assemble import verdicts
-from spata.assemble.calls import COUNTING_BACKGROUND, MIN_LENGTH, Call
+from spata.assemble.calls import COUNTING_BACKGROUND, MIN_LENGTH, Call, uncounted_calls
 from spata.assemble.introns import intron_depths
-from spata.assemble.methods.strategy import Strategy, uncounted_calls
+from spata.assemble.methods.strategy import Strategy
 from spata.assemble.mixture import make_mixture, nearby_depths
 from spata.assemble.pieces import Path, PieceGraph
 from spata.assemble.placer import Placer

@@ -3,13 +3,12 @@
 import numpy as np
 
 from spata.assemble import verdicts
-from spata.assemble.calls import COUNTING_BACKGROUND, MIN_FRAGMENT_COVERAGE, MIN_LENGTH, Call
+from spata.assemble.calls import COUNTING_BACKGROUND, MIN_FRAGMENT_COVERAGE, MIN_LENGTH, Call, uncounted_calls
 from spata.assemble.introns import intron_depths
 from spata.assemble.methods.isotree.assignment import Budget
 from spata.assemble.methods.isotree.pairs import Mapped, PairMapper
 from spata.assemble.methods.isotree.splicing_graph import SplicingGraph
 from spata.assemble.methods.isotree.tree import balance, grow_tree
-from spata.assemble.methods.strategy import uncounted_calls
 from spata.assemble.mixture import make_mixture, nearby_depths
 from spata.assemble.pieces import Path, PieceGraph
 from spata.assemble.placer import Placer
