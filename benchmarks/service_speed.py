@@ -11,10 +11,17 @@ import statistics
 import subprocess
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
+from spata.inputs import Source
+from spata.localize.genome import GenomeIndex
+from spata.localize.index import default_cache, index_genome
+from spata.store.core import Store
+from spata.store.models import Upload
+from spata.store.settings import Settings
+from spata.store.users import find_user
 from tests.harness.processes import SPATA, clean_environment
 from tests.harness.service import ENDED, Service, User
 
@@ -35,10 +42,16 @@ def by_command(files: dict[str, Path], folder: Path, threads: int) -> tuple[floa
     command = [SPATA, "assemble", "-o", str(folder / "out"), "--threads", str(threads)]
     command += [word for name, path in files.items() for word in (flags[name], str(path))]
     started = time.monotonic()
-    subprocess.run(
-        command, env=clean_environment(cache_dir=folder / "cache"), check=True, capture_output=True
-    )
+    environment = clean_environment(cache_dir=default_cache().parent)
+    subprocess.run(command, env=environment, check=True, capture_output=True)
     return time.monotonic() - started, (folder / "out" / "transcripts.fa").read_bytes()
+
+
+def lend_index(service: Service, index: GenomeIndex) -> None:
+    """Building a large genome's index again would take longer than the whole benchmark."""
+    with closing(Store(Settings(data_dir=service.data, database_url=None))) as store:
+        owner = find_user(store, service.admin.name)
+        store.folder.index(Upload(owner_id=owner.id, sha256=index.checksum)).symlink_to(index.folder)
 
 
 def main() -> None:
@@ -50,16 +63,18 @@ def main() -> None:
     arguments = vars(parser.parse_args())
     rounds = arguments.pop("rounds")
     files = {name: path for name, path in arguments.items() if path}
+    index = index_genome(Source.at(files["genome"]), default_cache(), threads=2)
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         runs = {}
         for count in 1, 2:
-            user = stack.enter_context(Service(folder / str(count), count)).admin
-            request = {name: user.upload(path) for name, path in files.items()}
+            service = stack.enter_context(Service(folder / str(count), count))
+            lend_index(service, index)
+            request = {name: service.admin.upload(path) for name, path in files.items()}
             runs["assemble", count] = partial(by_command, files, folder, count)
-            runs["service", count] = partial(through_service, user, request)
-        outputs = {run()[1] for run in runs.values()}  # which also builds the indexes
+            runs["service", count] = partial(through_service, service.admin, request)
+        outputs = {run()[1] for run in runs.values()}  # which also warms the caches
         timings = [{key: run()[0] for key, run in runs.items()} for _ in range(rounds)]
 
     seconds = {key: statistics.median(timing[key] for timing in timings) for key in runs}
