@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.math cimport sqrt
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from spata.kmers cimport (
@@ -19,7 +19,9 @@ cdef enum:
     END_SLACK = 5  # an error this near an end stops a match short of it
     MIN_INNER_MATCH = 45  # a match that stops inside both sequences is a repeat's unless this long
     MISMATCHES_PER_100 = 4
+    SPARE_MISMATCHES = 2  # allowed besides, where the place is known
     MIN_NOVEL = 24  # bases that make a read a new stretch
+    DEEP = 500  # beside a stretch with more reads, errors abound, and it takes three fifths of a read
     BUILD_DEPTH = 16  # reads that all build graphs, for each stretch and each way of crossing two
     CROSSING_BITS = 24
     # A slot is: 21 bits of the k-mer's hash, the stretch, the offset in it, and the strand.
@@ -32,6 +34,13 @@ cdef struct Match:
     int32_t stretch
     int start, end  # in the read
     int diagonal  # where the stretch begins in the read
+    bint opposite
+
+
+cdef struct Neighbour:  # the deepest stretch that reads go on to from one end of another
+    int32_t stretch  # -1 if none
+    int16_t gap  # between the two; negative if they overlap
+    uint8_t opposite
 
 
 cdef class Scanner:
@@ -44,6 +53,7 @@ cdef class Scanner:
         size_t filled
         KeyIndex link_index
         vector[Match] matches
+        vector[Neighbour] neighbours  # twice a stretch's number is its left end, and the next its right
 
     def __init__(self, bint every_read):
         self.every_read = every_read
@@ -81,7 +91,7 @@ cdef class Scanner:
     cdef bint verify(self, uint64_t slot, bint flipped, const uint8_t *read, int length, int at, Match *match) noexcept nogil:
         """Does the read, whose k-mer at `at` hit `slot`, really overlap that stretch?"""
         cdef int32_t stretch = stretch_of(slot)
-        cdef int offset = offset_of(slot), size = self.starts[stretch + 1] - self.starts[stretch]
+        cdef int offset = offset_of(slot), size = self.size(stretch)
         cdef const uint8_t *target = &self.pool[self.starts[stretch] + offset]
         cdef bint opposite = flipped != (slot & 1)
         if opposite:
@@ -99,9 +109,9 @@ cdef class Scanner:
         cdef int start = at - (left.length if open_left else room_left)
         cdef int end = at + (right.length if open_right else room_right)
         if opposite:
-            match[0] = Match(stretch, length - end, length - start, length - (at - offset) - size)
+            match[0] = Match(stretch, length - end, length - start, length - (at - offset) - size, True)
         else:
-            match[0] = Match(stretch, start, end, at - offset)
+            match[0] = Match(stretch, start, end, at - offset, False)
         return True
 
     cdef int find_matches(self, const uint8_t *read, int length) except -1 nogil:
@@ -141,6 +151,50 @@ cdef class Scanner:
                 ready = max(ready, reached + 1)
                 end = max(end, ready - K)
 
+    cdef inline int size(self, int32_t stretch) noexcept nogil:
+        return self.starts[stretch + 1] - self.starts[stretch]
+
+    cdef bint follow(self, Match *known, bint rightwards, const uint8_t *read, int length, Match *match) noexcept nogil:
+        """Compare the read with the neighbour beyond a match, which an error may have kept k-mers from finding.
+
+        Without this, deep sequence would gain a stretch for every such error.
+        """
+        cdef Neighbour neighbour = self.neighbours[2 * known.stretch + (rightwards != known.opposite)]
+        if neighbour.stretch < 0:
+            return False
+        cdef int at, mismatches = 0, size = self.size(neighbour.stretch)
+        cdef bint opposite = known.opposite != neighbour.opposite
+        cdef int diagonal = known.diagonal + (self.size(known.stretch) + neighbour.gap if rightwards else -neighbour.gap - size)
+        cdef const uint8_t *bases = &self.pool[self.starts[neighbour.stretch]]
+        match[0] = Match(neighbour.stretch, max(0, diagonal), min(length, diagonal + size), diagonal, opposite)
+        for at in range(match.start, match.end):
+            mismatches += (read[at] ^ (bases[diagonal + size - 1 - at] ^ 3 if opposite else bases[at - diagonal])) & 3 != 0
+        if match.end - match.start < K or mismatches > SPARE_MISMATCHES + MISMATCHES_PER_100 * (match.end - match.start) // 100:
+            return False
+        return match.end > known.end and match.start > known.start if rightwards else match.start < known.start and match.end < known.end
+
+    cdef int follow_neighbours(self, const uint8_t *read, int length) except -1 nogil:
+        cdef Match match
+        while self.matches.size() and length - self.matches.back().end >= STRIDE:
+            if not self.follow(&self.matches.back(), True, read, length, &match):
+                break
+            self.matches.push_back(match)
+        while self.matches.size() and self.matches[0].start >= STRIDE:
+            if not self.follow(&self.matches[0], False, read, length, &match):
+                break
+            self.matches.insert(self.matches.begin(), match)
+
+    cdef void meet(self, Match *left, Match *right) noexcept nogil:
+        cdef int gap = right.diagonal - left.diagonal - self.size(left.stretch)
+        cdef bint opposite = left.opposite != right.opposite
+        self.offer(2 * left.stretch + (not left.opposite), Neighbour(right.stretch, gap, opposite))
+        self.offer(2 * right.stretch + right.opposite, Neighbour(left.stretch, gap, opposite))
+
+    cdef inline void offer(self, int64_t end, Neighbour neighbour) noexcept nogil:
+        cdef int32_t present = self.neighbours[end].stretch
+        if present < 0 or self.depth[neighbour.stretch] >= self.depth[present]:
+            self.neighbours[end] = neighbour
+
     cdef int32_t add_stretch(self, const uint8_t *read, int length, int novel) except -2 nogil:
         """Keep the read, and index its new k-mers. Return -1 if they are all too simple."""
         cdef int32_t stretch = self.depth.size()
@@ -170,6 +224,7 @@ cdef class Scanner:
         self.pool.insert(self.pool.end(), read, read + length)
         self.starts.push_back(self.pool.size())
         self.depth.push_back(1)
+        self.neighbours.resize(self.neighbours.size() + 2, Neighbour(-1, 0, 0))
         self.novelty.push_back(100 * novel // length)
         return stretch
 
@@ -185,10 +240,19 @@ cdef class Scanner:
 
     cdef bint is_rare_crossing(self, Match *a, Match *b) noexcept nogil:
         """Count a read that goes from stretch a to b. Each splice form has its own shift between them."""
-        cdef int size_a = self.starts[a.stretch + 1] - self.starts[a.stretch]
-        cdef int size_b = self.starts[b.stretch + 1] - self.starts[b.stretch]
-        cdef uint64_t shift = 2 * (b.diagonal - a.diagonal) + size_b - size_a  # the same on either strand
-        cdef uint64_t key = mix(mix(a.stretch) + mix(b.stretch) + shift) >> (64 - CROSSING_BITS)
+        cdef uint64_t shift = 2 * (b.diagonal - a.diagonal) + self.size(b.stretch) - self.size(a.stretch)  # the same on either strand
+        return self.is_rare(mix(a.stretch) + mix(b.stretch) + shift)
+
+    cdef bint is_rare_departure(self, int length) noexcept nogil:
+        """Count a read that leaves the known stretches, by the place where it does."""
+        cdef Match *match = &self.matches[0]
+        cdef int at = match.start
+        if at < length - self.matches.back().end:
+            match, at = &self.matches.back(), self.matches.back().end
+        return self.is_rare(mix(match.stretch) + 2 * (at - match.diagonal) + match.opposite)
+
+    cdef bint is_rare(self, uint64_t key) noexcept nogil:
+        key = mix(key) >> (64 - CROSSING_BITS)
         if self.crossings[key] >= BUILD_DEPTH:
             return False
         self.crossings[key] += 1
@@ -198,26 +262,33 @@ cdef class Scanner:
         """Return the stretch that stands for the read."""
         cdef int i, covered = 0, reached = 0, longest = 0
         cdef int32_t best = -1, stretch = -1
+        cdef uint32_t deepest = 0
         cdef Match *match
         if length < K:
             return -1
         self.find_matches(read, length)
+        self.follow_neighbours(read, length)
         for i in range(self.matches.size()):
             match = &self.matches[i]
             covered += match.end - max(match.start, reached)
             reached = match.end
             self.depth[match.stretch] += 1
             builds[0] |= is_kept(self.depth[match.stretch])
+            deepest = max(deepest, self.depth[match.stretch])
             if i:
                 self.link(match[-1].stretch, match.stretch)
+                self.meet(match - 1, match)
                 builds[0] |= self.is_rare_crossing(match - 1, match)
             if match.end - match.start > longest:
                 longest, best = match.end - match.start, match.stretch
-        if length - covered >= min(<int>MIN_NOVEL, length // 3):
+        if length - covered >= (length * 3 // 5 if deepest > DEEP else min(<int>MIN_NOVEL, length // 3)):
             stretch = self.add_stretch(read, length, length - covered)
             builds[0] |= stretch >= 0
-        elif self.every_read:
-            stretch = self.add_stretch(read, length, 0)
+        else:
+            if length - covered >= MIN_NOVEL:
+                builds[0] |= self.is_rare_departure(length)
+            if self.every_read:
+                stretch = self.add_stretch(read, length, 0)
         self.link(stretch, best)
         return best if stretch < 0 else stretch
 
