@@ -1,5 +1,6 @@
 """Builds the Cython kernels. Everything else about the package is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -25,4 +26,7 @@ kernels = [
     )
     for path in sorted(Path("spata").rglob("*.pyx"))
 ]
-setup(ext_modules=cythonize(kernels, compiler_directives=DIRECTIVES, build_dir="build"))
+setup(
+    ext_modules=cythonize(kernels, compiler_directives=DIRECTIVES, build_dir="build"),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
