@@ -5,6 +5,8 @@
 #include <cstring>
 #include <vector>
 
+#include <sys/mman.h>
+
 namespace spata {
 
 constexpr uint8_t DOUBTFUL = 4, UNKNOWN = 8, FILLED = 16, REPEAT = 32;
@@ -46,6 +48,25 @@ inline void reverse_complement(const uint8_t *bases, int64_t length, uint8_t *ou
     }
     for (; i < length; i++) out[i] = bases[length - 1 - i] ^ 3;
 }
+
+// Ask for huge pages under a table that is read at random, before it is first written.
+inline void prefer_huge_pages(void *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    uintptr_t first = (uintptr_t(start) + 4095) & ~uintptr_t(4095);
+    if (bytes >= 4 << 20) madvise((void *)first, bytes - 4096, MADV_HUGEPAGE);
+#endif
+}
+
+template <class T>
+inline void reserve_table(std::vector<T> &table, size_t count) {
+    std::vector<T> larger;
+    larger.reserve(count);
+    prefer_huge_pages(larger.data(), count * sizeof(T));
+    larger.insert(larger.end(), table.begin(), table.end());
+    table.swap(larger);
+}
+
+inline void prefetch(const void *address) { __builtin_prefetch(address); }
 
 // A window of k bases on both strands.
 struct Window {
@@ -139,7 +160,9 @@ class KeyIndex {
         int bits = 4;
         while ((size_t(1) << bits) < 2 * keys) bits++;
         if ((size_t(1) << bits) <= slots.size()) return;
-        std::vector<Slot> old(size_t(1) << bits, Slot{0, -1, 0});
+        std::vector<Slot> old;
+        reserve_table(old, size_t(1) << bits);
+        old.resize(size_t(1) << bits, Slot{0, -1, 0});
         old.swap(slots);
         shift = 64 - bits;
         for (const Slot &slot : old)

@@ -1,11 +1,14 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
 
 cdef extern from "spata/kmers.hpp" namespace "spata" nogil:
     const uint8_t DOUBTFUL, UNKNOWN, FILLED, REPEAT, LETTER
 
     uint64_t mix(uint64_t x)
+    void reserve_table[T](vector[T] &table, size_t count) except +
+    void prefetch(const void *address)
     bint are_equal(const uint8_t *a, const uint8_t *b)
     uint64_t kmer_at(const uint8_t *bases, int k)
     void reverse_complement(const uint8_t *bases, int64_t length, uint8_t *out)

@@ -13,6 +13,7 @@ cdef enum:
     USED = 2
     MAX_TRIES = 3  # a read may join and leave one backbone this often, or a tandem repeat would never end
     MAX_CANDIDATES = 400  # reads looked at for one k-mer
+    WELL_READ = 8  # on a backbone of so many reads, a base that only one covers is doubtful
     SURE_VOTE = 4  # a good base outweighs this many doubtful ones
 
 
@@ -148,7 +149,7 @@ cdef class Grower:
         self.steps += seen
 
     cdef uint8_t vote(self) noexcept nogil:
-        """The next base. A read's say grows with its overlap, so a short repeat cannot divert the backbone."""
+        """The next base. A read's say is its overlap to the fourth power, so a repeat cannot divert the backbone."""
         cdef int64_t votes[4]
         cdef uint8_t sure[4]
         cdef int i, at, best = 0, size = self.backbone.size()
@@ -164,7 +165,7 @@ cdef class Grower:
             if self.by_longest_overlap:
                 votes[base & 3] = max(votes[base & 3], weight)
             else:
-                votes[base & 3] += weight
+                votes[base & 3] += weight * at * at * at
         for i in range(1, 4):
             if votes[i] > votes[best]:
                 best = i
@@ -229,7 +230,7 @@ cdef class Grower:
             i = 3 * (laid.read >> 1)
             self.layout[i], self.layout[i + 1], self.layout[i + 2] = self.number, laid.start, laid.read & 1
         for i in range(size):
-            column = &votes[4 * i]
+            column, depth = &votes[4 * i], depth + changes[i]
             best = self.backbone[i] & 3
             for base in range(4):
                 if column[base] > column[best]:
@@ -237,9 +238,8 @@ cdef class Grower:
             base = column[0] + column[1] + column[2] + column[3] - column[best]
             if not column[best]:
                 best = UNKNOWN | DOUBTFUL
-            elif column[best] - base < SURE_VOTE - 1:
+            elif column[best] - base < SURE_VOTE - 1 or (depth == 1 and self.laid.size() >= WELL_READ):
                 best |= DOUBTFUL
-            depth += changes[i]
             self.pool.push_back(best)
             self.depth.push_back(min(depth, 0xFFFF))
         self.starts.push_back(self.pool.size())

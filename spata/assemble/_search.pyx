@@ -142,7 +142,7 @@ cdef class Search:
         cdef size_t i
         self.proposer.propose(self.chosen, self.expected)
         for proposal in self.proposer.proposals:
-            if self.rank(proposal.path) < 0 and self.steps() < budget:
+            if self.rank(proposal.path) < 0 and (self.steps() < budget or self.chosen.empty()):
                 move = Move(self.estimate(proposal), proposal)
                 if move.gain > -NEAR_MISS:
                     moves.push_back(move)

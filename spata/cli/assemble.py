@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from spata.cli import options as given
+from spata.errors import SpataError
 from spata.inputs import Options, Source
 from spata.monitor import SILENT, Monitor, Stage
 from spata.server.processes import usable_cores
@@ -54,7 +55,7 @@ def assemble(
     gc.set_threshold(COLLECT_AFTER)
     from spata import pipeline
 
-    with _progress() as monitor:
+    with _naming_disk_errors(out), _progress() as monitor:
         summary = pipeline.assemble(
             libraries,
             out,
@@ -78,11 +79,22 @@ def index(
     """Index a genome ahead of time. `assemble` finds the index by the file's checksum."""
     from spata.localize.index import default_cache, index_genome
 
-    with _progress() as monitor:
+    with _naming_disk_errors(default_cache()), _progress() as monitor:
         built = index_genome(
             Source.at(genome), default_cache(), threads=threads or usable_cores(), monitor=monitor
         )
     print(built.folder)
+
+
+@contextmanager
+def _naming_disk_errors(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SpataError(
+            f"Cannot write to {error.filename or folder}: {error.strerror}. Make room there, or choose another "
+            "folder: with -o for results, or SPATA_CACHE_DIR for genome indexes."
+        ) from None
 
 
 @contextmanager

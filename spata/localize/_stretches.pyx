@@ -7,7 +7,8 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from spata.kmers cimport (
-    Extension, KeyIndex, Window, extend_left, extend_right, mix, reverse_complement, to_array,
+    Extension, KeyIndex, Window, extend_left, extend_right, mix, prefetch, reserve_table, reverse_complement,
+    to_array,
 )
 
 cdef enum:
@@ -59,6 +60,7 @@ cdef class Scanner:
         self.every_read = every_read
         self.starts.push_back(0)
         self.slots.resize(1 << 16)
+        reserve_table(self.crossings, 1 << CROSSING_BITS)
         self.crossings.resize(1 << CROSSING_BITS)
 
     cdef int store(self, uint64_t hashed, uint64_t slot) except -1 nogil:
@@ -78,6 +80,7 @@ cdef class Scanner:
         cdef const uint8_t *bases
         cdef int i
         old.swap(self.slots)
+        reserve_table(self.slots, 2 * old.size())
         self.slots.resize(2 * old.size())
         self.filled = 0
         for slot in old:
@@ -221,6 +224,8 @@ cdef class Scanner:
                 indexed += 1
         if novel and not indexed:
             return -1
+        if self.pool.size() + length > self.pool.capacity():
+            reserve_table(self.pool, 2 * (self.pool.size() + length))
         self.pool.insert(self.pool.end(), read, read + length)
         self.starts.push_back(self.pool.size())
         self.depth.push_back(1)
@@ -229,6 +234,7 @@ cdef class Scanner:
         return stretch
 
     cdef int link(self, int32_t a, int32_t b) except -1 nogil:
+        """Return whether the link is new."""
         if a == b or a < 0 or b < 0:
             return 0
         cdef uint64_t ends = <uint64_t>min(a, b) << 32 | <uint64_t>max(a, b)
@@ -237,6 +243,7 @@ cdef class Scanner:
             self.link_ends.push_back(ends)
             self.link_counts.push_back(0)
         self.link_counts[entry] += 1
+        return self.link_counts[entry] == 1
 
     cdef bint is_rare_crossing(self, Match *a, Match *b) noexcept nogil:
         """Count a read that goes from stretch a to b. Each splice form has its own shift between them."""
@@ -292,6 +299,16 @@ cdef class Scanner:
         self.link(stretch, best)
         return best if stretch < 0 else stretch
 
+    cdef void look_ahead(self, const uint8_t *read, int length) noexcept nogil:
+        """Start fetching the slots that a coming read will try first. The table outgrows every cache."""
+        cdef Window window
+        cdef int end
+        window.reset(K)
+        for end in range(min(length, K + STRIDE)):
+            window.push(read[end])
+            if end + 1 >= K:
+                prefetch(&self.slots[(mix(window.canonical()) >> 8) & (self.slots.size() - 1)])
+
     def scan(self, const uint8_t[::1] bases, const int64_t[::1] offsets):
         cdef Py_ssize_t read, count = offsets.shape[0] - 1
         stretches, builds = np.empty(count, np.int32), np.zeros(count, np.uint8)
@@ -299,9 +316,11 @@ cdef class Scanner:
         cdef uint8_t[::1] build = builds
         with nogil:
             for read in range(count):
+                if read + 2 < count:
+                    self.look_ahead(&bases[offsets[read + 2]], offsets[read + 3] - offsets[read + 2])
                 stretch[read] = self.place(&bases[offsets[read]], offsets[read + 1] - offsets[read], &build[read])
-                if read & 1:
-                    self.link(stretch[read - 1], stretch[read])
+                if read & 1 and self.link(stretch[read - 1], stretch[read]):
+                    build[read - 1] = build[read] = True  # they may be all that spans a gap
         return stretches, builds
 
     def __len__(self):

@@ -1,0 +1,93 @@
+"""The genome is evidence, never the template."""
+
+import random
+
+import pytest
+
+from spata.inputs import Source
+from tests.assemble.made import gene, mutated, padded, run, tiled
+from tests.drawn import random_bases, reverse_complement
+
+A, B, C, D, E = (
+    random_bases(length, name) for name, length in zip("ABCDE", (400, 150, 130, 160, 600), strict=True)
+)
+WHOLE = A + B + C + D + E
+
+
+@pytest.mark.parametrize("strand", [str, reverse_complement])
+def test_splice_signals_turn_a_transcript_to_its_sense_strand(tmp_path, strand):
+    result = run(tmp_path, tiled(WHOLE, 20), strand(padded(gene(A, B, C, D, E))))
+    assert [(own["sequence"], own["orientation"]) for own in result.records] == [(WHOLE, "splice")]
+
+
+def test_a_gene_is_whole_across_scaffolds_gaps_and_errors(tmp_path):
+    scaffolds = [padded(gene(A, B)), reverse_complement(padded(gene("N" * len(D), E)))]
+    result = run(
+        tmp_path, tiled(WHOLE, 20), [mutated(scaffold, 0.01) for scaffold in scaffolds[:1]] + scaffolds[1:]
+    )
+    assert result.transcripts == [WHOLE]
+    assert {block["reference"] for block in result.records[0]["blocks"]} == {"s0", "s1"}
+
+
+def test_an_unrelated_genome_gives_what_none_gives_and_a_warning(tmp_path):
+    pairs = tiled(WHOLE, 40) + tiled(A + C + D + E, 20)
+    result = run(tmp_path, pairs, random_bases(20_000, "unrelated"))
+    assert result.transcripts == run(tmp_path, pairs).transcripts
+    assert result.are(WHOLE, A + C + D + E)
+    assert "Almost no read matches the genome genome.fa" in result.summary["warnings"][0]
+
+
+def test_a_gap_that_pairs_span_is_filled_in_lower_case(tmp_path):
+    whole = A + E
+    pairs = tiled(whole[:600], 20) + tiled(whole[660:], 20) + [(whole[500:600], whole[660:760])]
+    assert run(tmp_path, pairs, padded(gene(A, E))).transcripts == [
+        whole[:600] + whole[600:660].lower() + whole[660:]
+    ]
+
+
+def test_a_long_gap_without_a_pair_stays_open(tmp_path):
+    whole = A + E
+    assert run(tmp_path, tiled(whole[:600], 20) + tiled(whole[700:], 20), padded(gene(A, E))).are(
+        whole[:600], whole[700:]
+    )
+
+
+def test_neighbours_that_touch_are_separated_by_their_splice_signals(tmp_path):
+    tail = random_bases(500, "tail") + reverse_complement(E[-100:])
+    genome = gene(A, B, E[:-100]) + reverse_complement(gene(C, D, tail))
+    result = run(tmp_path, tiled(A + B + E, 60) + tiled(C + D + tail, 20), padded(genome))
+    assert result.are(A + B + E, C + D + tail, slack=110)
+    assert sorted(own[:100] for own in result.transcripts) == sorted([A[:100], C[:100]])
+
+
+def test_a_deletion_with_the_other_strands_signals_does_not_split_a_gene(tmp_path):
+    genome = gene(A, B[:70] + "CT" + random_bases(60, "lost") + "AC" + B[70:], C, D, E)
+    assert run(tmp_path, tiled(WHOLE, 30), padded(genome)).transcripts == [WHOLE]
+
+
+def test_a_faint_transcript_whose_reading_frame_runs_off_its_end_is_partial(tmp_path):
+    coding = "".join(
+        random.Random(0).choices(["GCA", "CTG", "GAA", "ACC", "GGC", "ATC", "CAG", "TTC"], k=300)
+    )
+    genome = padded(gene(coding[:400], coding[400:] + "TAA" + C))
+    assert run(tmp_path, tiled(coding, 5), genome).partial == [coding]
+    assert run(tmp_path, tiled(coding + "TAA" + C, 5), genome).transcripts == [coding + "TAA" + C]
+
+
+def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
+    middle = random_bases(900, "middle")
+    parts = [A, B, middle, D, E]
+    genome = padded(gene(*parts))
+    pairs = tiled(A + B + middle + E, 30) + tiled(A + middle + D + E, 30)
+    for forms in [(0, 1, 2, 4), (0, 2, 3, 4)], [(0, 1, 2, 3, 4), (0, 2, 4)]:
+        (tmp_path / "genes.gtf").write_text(
+            "".join(
+                f"s0\t.\texon\t{genome.index(parts[n]) + 1}\t{genome.index(parts[n]) + len(parts[n])}\t.\t+\t.\t"
+                f'gene_id "g"; transcript_id "t{len(form)}{form[1]}";\n'
+                for form in forms
+                for n in form
+            )
+        )
+        result = run(tmp_path, pairs, genome, Source.at(tmp_path / "genes.gtf"))
+        assert result.are(*("".join(parts[n] for n in form) for form in forms))
+        assert {own["novelty"] for own in result.records} == {"known"}
