@@ -1,7 +1,8 @@
 FROM python:3.11-slim-bookworm AS build
-RUN apt-get update && apt-get install -y --no-install-recommends g++
+RUN apt-get update && apt-get install -y --no-install-recommends g++ zlib1g-dev
 COPY . /source
-RUN python -m venv /opt/spata && /opt/spata/bin/pip install --no-cache-dir /source
+RUN python -m venv /opt/spata \
+    && /opt/spata/bin/pip install --no-cache-dir -c /source/requirements.lock /source
 
 FROM python:3.11-slim-bookworm
 RUN apt-get update \
