@@ -1,6 +1,10 @@
 """The stages of an assembly. The command and the service's workers both run exactly these.
 
 index_genome -> localize -> assemble_batch, once for each batch and in any order -> merge
+
+`localize` is three stages, which may also be called apart to share the chunks among machines:
+
+scan_reads -> anchor_chunk, once for each chunk and in any order -> bin_reads
 """
 
 import multiprocessing
@@ -23,12 +27,26 @@ from spata.localize.index import default_cache, index_genome
 from spata.model import Locus
 from spata.monitor import SILENT, Monitor
 from spata.plan import ANNOTATION_FILE, Batch, BinStore, Plan
-from spata.preparation import localize
+from spata.preparation import anchor_and_bin, anchor_chunk, bin_reads, localize
 from spata.reads.reader import Reader
 from spata.report.record import FATES, RunRecord
 from spata.report.results import write_results
+from spata.scan import Scan, scan_reads
 
-__all__ = ["Batch", "Plan", "assemble", "assemble_batch", "index_genome", "localize", "merge"]
+__all__ = [
+    "Batch",
+    "Plan",
+    "Scan",
+    "anchor_and_bin",
+    "anchor_chunk",
+    "assemble",
+    "assemble_batch",
+    "bin_reads",
+    "index_genome",
+    "localize",
+    "merge",
+    "scan_reads",
+]
 
 DEFAULT_OPTIONS = Options()
 

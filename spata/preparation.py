@@ -1,31 +1,33 @@
-"""The first stage: from read files to bins in a work folder."""
+"""Localization: from read files to bins in a work folder.
 
+scan_reads -> anchor_chunk, once for each chunk and in any order -> bin_reads
+"""
+
+import shutil
+import tempfile
 import time
 from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from spata.annotation import Annotation, read_annotation
-from spata.assemble.survey import LibraryFacts, survey
-from spata.errors import InputError
+from spata.annotation import Annotation
+from spata.assemble.survey import survey
 from spata.inputs import Library, Options, Source
-from spata.localize import bowtie2
-from spata.localize.anchors import Anchors, find_anchors
+from spata.localize.anchors import Anchors, chunk_file, find_anchors
 from spata.localize.bins import Bins, make_bins
 from spata.localize.genome import GenomeIndex
-from spata.localize.stretches import find_stretches
+from spata.localize.stretches import Stretches
 from spata.monitor import SILENT, Monitor
 from spata.plan import ANNOTATION_FILE, BinStore, Plan, pack_batches
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 from spata.reads.packed import write_bins
-from spata.reads.reader import Reader
+from spata.scan import Scan, scan_reads
 
 POOR_MATCH = 0.1
 """A genome that anchors a smaller share of the reads tried is probably the wrong one."""
+ANCHORED = 0.8
+"""The progress of localization when every chunk is anchored: Bowtie2 takes most of the time."""
 
 
 def localize(
@@ -40,55 +42,87 @@ def localize(
     monitor: Monitor = SILENT,
 ) -> Plan:
     """Read, trim, anchor and bin the reads into the empty folder `work`, which may be renamed afterwards."""
-    started = time.monotonic()
-    versions = {"bowtie2": bowtie2.version()} if index else {}
-    genes = _annotation(annotation, index, work)
-    reader = Reader(libraries, limits, monitor, threads, scratch=work)
-    every_read = options.align_every_read and index is not None
-    with closing(reader.chunks()) as chunks:
-        stretches = find_stretches(chunks, work, every_read=every_read)
-    read = time.monotonic()
+    scan = work / "scan"
+    scan.mkdir()
+    scan_reads(
+        libraries,
+        index,
+        options,
+        scan,
+        annotation=annotation,
+        limits=limits,
+        threads=threads,
+        monitor=monitor,
+    )
+    return anchor_and_bin(scan, index, work, threads=threads, monitor=monitor)
 
-    monitor.progress("localize", 0)
-    anchors = Anchors.none(len(stretches))
-    if index:
-        paired = all(library.paired for library in reader.statistics)
-        anchors = find_anchors(
-            stretches, index, work, paired=paired, every_read=every_read, threads=threads, monitor=monitor
+
+def anchor_and_bin(
+    scan: Path, index: GenomeIndex | None, work: Path, *, threads: int = 1, monitor: Monitor = SILENT
+) -> Plan:
+    """Run the rest of localization in this process, then remove the folder `scan`."""
+    anchored = [scan / f"anchors-{chunk}" for chunk in range(Scan.load(scan).chunks)]
+    for chunk, target in enumerate(anchored):
+        assert index
+        monitor.progress("localize", ANCHORED * chunk / len(anchored))
+        anchor_chunk(scan, chunk, index, target, threads=threads, monitor=monitor)
+    plan = bin_reads(scan, anchored, index, work, monitor=monitor)
+    shutil.rmtree(scan)
+    return plan
+
+
+def anchor_chunk(
+    scan: Path, chunk: int, index: GenomeIndex, target: Path, *, threads: int = 1, monitor: Monitor = SILENT
+) -> None:
+    """Anchor one chunk of the folder `scan` into the file `target`. Bowtie2 works beside that."""
+    started = time.monotonic()
+    paired = all(library.paired for library in Scan.load(scan).libraries)
+    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+        numbers, anchors = find_anchors(
+            chunk_file(scan, chunk), index, Path(scratch), paired=paired, threads=threads, monitor=monitor
         )
-    monitor.progress("localize", 0.8)
+    seconds = time.monotonic() - started
+    with target.open("wb") as file:
+        np.savez(file, numbers=numbers, positions=anchors.positions, sure=anchors.sure, seconds=seconds)
+
+
+def bin_reads(
+    scan: Path, anchored: Sequence[Path], index: GenomeIndex | None, work: Path, *, monitor: Monitor = SILENT
+) -> Plan:
+    """Bin, pack and survey the reads into `work`, given every chunk's file from `anchor_chunk`.
+
+    `scan` is only read. The later stages need neither it nor those files.
+    """
+    started = time.monotonic()
+    monitor.progress("localize", ANCHORED)
+    scanned, stretches = Scan.load(scan), Stretches.load(scan)
+    options, facts, known = scanned.options, scanned.libraries, scanned.record
+    anchors, seconds = _gather(anchored, len(stretches))
+    genes = None
+    if known["annotation"]:
+        genes = Annotation.load(shutil.copyfile(scan / ANNOTATION_FILE, work / ANNOTATION_FILE))
     sequence_starts = index.starts if index else np.zeros(1, np.int64)
     spans = np.column_stack(genes.gene_spans()) if genes else np.empty((0, 2), np.int64)
     bins = make_bins(stretches, anchors, sequence_starts, options.d, spans)
     BinStore.save(work, bins.fragments, bins.windows)
     parts = ((records, bins.assign(mates)) for mates, records in stretches.fragments(monitor))
     write_bins(work, parts, len(bins.costs))
-    stretches.spill.unlink()
 
-    facts = _facts(libraries, reader, options)
     found = survey(BinStore(work, index).samples(len(facts)) if len(bins.costs) else (), facts, options)
     localization = _localization(bins, anchors)
-    warnings = [*_genome_warnings(index, localization), *reader.warnings, *found.warnings]
-    samples = list(dict.fromkeys(library.sample for library in libraries))
-    record: dict[str, Any] = {
-        "samples": samples,
-        "libraries": [
-            asdict(own) | more for own, more in zip(reader.statistics, found.libraries, strict=True)
-        ],
-        "genome": index and _describe(index),
-        "annotation": annotation and genes and {"name": annotation.name, "sha256": genes.sha256},
-        "versions": versions,
-        "seconds": {"read": read - started, "localize": time.monotonic() - read},
+    warnings = [*_genome_warnings(index, localization), *scanned.warnings, *found.warnings]
+    seconds += known["seconds"]["localize"] + time.monotonic() - started
+    too_sparse = sum(library.fragments for library in facts) - int(bins.fragments.sum())
+    record = known | {
+        "libraries": [own | more for own, more in zip(known["libraries"], found.libraries, strict=True)],
+        "seconds": known["seconds"] | {"localize": seconds},
         "localization": localization,
-        "fates": {
-            "too_short": sum(own.fragments_too_short for own in reader.statistics),
-            "too_sparse": sum(library.fragments for library in facts) - int(bins.fragments.sum()),
-        },
+        "fates": known["fates"] | {"too_sparse": too_sparse},
     }
     plan = Plan(
         options,
         found.profile,
-        [samples.index(library.sample) for library in libraries],
+        [known["samples"].index(library["sample"]) for library in known["libraries"]],
         pack_batches(bins.costs, bins.fragments),
         warnings + (genes.warnings if genes else []),
         record,
@@ -98,34 +132,16 @@ def localize(
     return plan
 
 
-def _annotation(source: Source | None, index: GenomeIndex | None, work: Path) -> Annotation | None:
-    if source is None:
-        return None
-    if index is None:
-        raise InputError(
-            f"{source.name} annotates a genome, but none was given. Give the genome, or leave it out."
-        )
-    annotation = read_annotation(source, index)
-    annotation.save(work / ANNOTATION_FILE)
-    return annotation
-
-
-def _facts(libraries: Sequence[Library], reader: Reader, options: Options) -> list[LibraryFacts]:
-    return [
-        LibraryFacts(
-            library.reads_1[0].name,
-            options.strandedness if library.strandedness == "auto" else library.strandedness,
-            own.paired,
-            own.fragments - own.fragments_too_short,
-            own.bases_kept,
-        )
-        for library, own in zip(libraries, reader.statistics, strict=True)
-    ]
-
-
-def _describe(index: GenomeIndex) -> dict[str, Any]:
-    sizes = {"sequences": len(index.starts) - 1, "bases": int(index.starts[-1])}
-    return {"name": index.name, "sha256": index.checksum, **sizes}
+def _gather(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
+    """The anchors of all chunks, and the seconds that they took together."""
+    anchors, aligned, seconds = Anchors.none(stretches), 0, 0.0
+    for path in anchored:
+        with np.load(path) as saved:
+            numbers = saved["numbers"]
+            anchors.positions[numbers], anchors.sure[numbers] = saved["positions"], saved["sure"]
+            aligned += len(numbers)
+            seconds += float(saved["seconds"])
+    return Anchors(anchors.positions, anchors.sure, aligned), seconds
 
 
 def _localization(bins: Bins, anchors: Anchors) -> dict[str, int]:

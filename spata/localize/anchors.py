@@ -1,7 +1,7 @@
 """Anchor stretches on the genome with Bowtie2: whole, then in pieces that vote."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +22,8 @@ MIN_LEAD = 12
 """Points by which an alignment must beat the next best to be sure: about two mismatches."""
 SAME_GENE = 300_000
 """Anchors this close on one sequence may be exons of one gene."""
+CHUNK_READS = 200_000
+"""Aligned as one piece of work: enough that starting Bowtie2 costs little, and few enough to share out."""
 OPTIONS = ["--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"]
 
 
@@ -57,49 +59,71 @@ def majority(votes: list[tuple[int, bool]]) -> tuple[int, bool]:
     return winner[0], winner[1] and 2 * backing(winner)[0] > len(votes)
 
 
-def find_anchors(
+def chunk_file(folder: Path, chunk: int) -> Path:
+    return folder / f"chunk-{chunk}.fa"
+
+
+def write_chunks(
     stretches: Stretches,
-    index: GenomeIndex,
+    sequence: Callable[[int], bytes],
     folder: Path,
     *,
-    paired: bool,
     every_read: bool,
-    threads: int,
     monitor: Monitor,
-) -> Anchors:
-    def align(reads: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, int, bool]]:
+) -> int:
+    """Write the stretches that need aligning into chunk files, and return how many files there are.
+
+    Bowtie2 breaks ties by a read's name and bases alone. Each is named by its stretch's number, so its anchor
+    is the same in any chunk.
+    """
+    wanted = np.flatnonzero(stretches.novelty >= (0 if every_read else MIN_NOVELTY))
+    starts = range(0, len(wanted), CHUNK_READS)
+    for chunk, start in enumerate(starts):
+        monitor.check()
+        numbers = wanted[start : start + CHUNK_READS].tolist()
+        _write_reads(((number, decode(sequence(number))) for number in numbers), chunk_file(folder, chunk))
+    return len(starts)
+
+
+def find_anchors(
+    chunk: Path, index: GenomeIndex, folder: Path, *, paired: bool, threads: int, monitor: Monitor
+) -> tuple[NDArray[np.int64], Anchors]:
+    """The numbers of the stretches in a chunk file, and their anchors. Bowtie2 works in `folder`."""
+
+    def align(reads: Iterable[tuple[int, str]]) -> Iterator[tuple[int, int, bool]]:
         return _align(reads, index, folder, threads, monitor)
 
-    wanted = np.flatnonzero(stretches.novelty >= (0 if every_read else MIN_NOVELTY))
-    anchors = Anchors.none(len(stretches), len(wanted))
-    sequence = stretches.scanner.sequence
-    for number, position, sure in align((number, sequence(number)) for number in wanted.tolist()):
-        anchors.positions[number], anchors.sure[number] = position, sure
-    monitor.progress("localize", 0.6)
+    lines = chunk.read_text().splitlines()
+    reads = {int(name[1:]): read for name, read in zip(lines[::2], lines[1::2], strict=True)}
+    found = {number: (position, sure) for number, position, sure in align(reads.items())}
 
-    def pieces() -> Iterator[tuple[int, bytes]]:
-        for number in wanted[anchors.positions[wanted] < 0].tolist():
-            read = sequence(number)
-            for piece in split(len(read), 2 if paired else 3):
-                if piece.stop - piece.start >= MIN_PIECE:
-                    yield number, read[piece]
+    def pieces() -> Iterator[tuple[int, str]]:
+        for number, read in reads.items():
+            if number not in found:
+                for piece in split(len(read), 2 if paired else 3):
+                    if piece.stop - piece.start >= MIN_PIECE:
+                        yield number, read[piece]
 
     votes = defaultdict(list)
     for number, position, sure in align(pieces()):
         votes[number].append((position, sure))
-    for number, own in votes.items():
-        anchors.positions[number], anchors.sure[number] = majority(own)
-    return anchors
+    found |= {number: majority(own) for number, own in votes.items()}
+    rows = np.array([found.get(number, (-1, False)) for number in reads], np.int64)
+    return np.fromiter(reads, np.int64), Anchors(rows[:, 0], rows[:, 1].astype(np.bool_), len(reads))
+
+
+def _write_reads(reads: Iterable[tuple[int, str]], path: Path) -> None:
+    with path.open("w") as file:
+        file.writelines(f">{number}\n{read}\n" for number, read in reads)
 
 
 def _align(
-    reads: Iterable[tuple[int, bytes]], index: GenomeIndex, folder: Path, threads: int, monitor: Monitor
+    reads: Iterable[tuple[int, str]], index: GenomeIndex, folder: Path, threads: int, monitor: Monitor
 ) -> Iterator[tuple[int, int, bool]]:
     """Yield the number, position and sureness of each read that aligns."""
     query, result, link, log = (folder / name for name in ("reads.fa", "reads.sam", "genome", "bowtie2.log"))
     try:
-        with query.open("w") as file:
-            file.writelines(f">{number}\n{decode(read)}\n" for number, read in reads)
+        _write_reads(reads, query)
         if not query.stat().st_size:
             return
         link.symlink_to(index.folder.absolute())

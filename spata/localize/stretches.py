@@ -5,7 +5,7 @@ earlier reads that were new. If they cover it, it inherits their place; if not, 
 Only stretches stay in memory, so memory follows the expressed sequence and not the depth.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,11 +18,11 @@ from spata.reads import packed
 from spata.reads.chunk import Chunk
 
 SPILL_FILE = "reads.spill"
+TABLES_FILE = "stretches.npz"
 
 
 @dataclass(frozen=True)
 class Stretches:
-    scanner: Scanner
     novelty: NDArray[np.uint8]
     """The percentage of each stretch that no earlier one covers."""
     depths: NDArray[np.uint32]
@@ -34,6 +34,17 @@ class Stretches:
 
     def __len__(self) -> int:
         return len(self.depths)
+
+    def save(self) -> None:
+        """Write the tables beside the spill."""
+        tables = self.novelty, self.depths, *self.links, self.chunk_count
+        np.savez(self.spill.with_name(TABLES_FILE), *tables)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Stretches":
+        with np.load(folder / TABLES_FILE) as saved:
+            novelty, depths, first, second, counts, chunk_count = saved.values()
+        return cls(novelty, depths, (first, second, counts), folder / SPILL_FILE, int(chunk_count))
 
     def fragments(
         self, monitor: Monitor = SILENT, *, with_reads: bool = True
@@ -49,8 +60,13 @@ class Stretches:
                 yield mates, np.frombuffer(file.read(size if with_reads else 0), np.uint8)
 
 
-def find_stretches(chunks: Iterable[Chunk], folder: Path, *, every_read: bool = False) -> Stretches:
-    """Scan the reads and spill them, packed, to `folder`. With `every_read` each is a stretch of its own."""
+def find_stretches(
+    chunks: Iterable[Chunk], folder: Path, *, every_read: bool = False
+) -> tuple[Stretches, Callable[[int], bytes]]:
+    """Scan the reads and spill them, packed, to `folder`. With `every_read` each is a stretch of its own.
+
+    Also returns a function that gives a stretch's sequence. The scanner's memory is held as long as that is.
+    """
     scanner, count = Scanner(every_read), 0
     with (folder / SPILL_FILE).open("wb") as spill:
         for chunk in chunks:
@@ -59,6 +75,5 @@ def find_stretches(chunks: Iterable[Chunk], folder: Path, *, every_read: bool = 
             for array in np.array([len(mates), len(records)], np.int64), mates, records:
                 spill.write(array.data)
             count += 1
-    return Stretches(
-        scanner, scanner.novelties(0), scanner.depths(), scanner.links(), folder / SPILL_FILE, count
-    )
+    stretches = Stretches(scanner.novelties(0), scanner.depths(), scanner.links(), folder / SPILL_FILE, count)
+    return stretches, scanner.sequence

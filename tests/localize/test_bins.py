@@ -83,6 +83,6 @@ def test_stretches_follow_the_sequence_and_not_the_depth(tmp_path):
     pairs = [
         (mutated(a, 0.005, 2 * n), mutated(b, 0.005, 2 * n + 1)) for n, (a, b) in enumerate(tiled(A, 3000))
     ]
-    stretches = find_stretches(Reader([write_library(tmp_path, pairs)]).chunks(), tmp_path)
+    stretches, _ = find_stretches(Reader([write_library(tmp_path, pairs)]).chunks(), tmp_path)
     assert len(stretches) < 60
     assert (np.concatenate([mates for mates, _ in stretches.fragments()]) >= 0).all()
