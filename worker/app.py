@@ -44,7 +44,7 @@ def run(slots: int) -> None:
     presence = Presence(worker_name(os.getpid()), slots, VERSION)
     stopping = mmap.mmap(-1, 1)  # shared with the pool's processes
     threads = settings.task_threads or min(slots, MOST_THREADS)
-    worker = Worker(store, presence.name, threads, stopping=lambda: bool(stopping[0]))
+    worker = Worker(store, presence.name, slots, threads, stopping=lambda: bool(stopping[0]))
     announcer = threading.Thread(target=_announce, args=(presence, settings), daemon=True)
 
     celery = store.broker.celery

@@ -17,10 +17,9 @@ from spata.errors import SpataError
 from spata.monitor import Monitor, Stage
 from spata.server.processes import end_with_parent
 from spata.store.refusals import DiskFull
-from spata.store.stages import Outcome
+from spata.store.stages import READING_SHARE, Outcome
 
 NICENESS = 5  # so that the API and the database stay quick on a machine full of work
-READING_SHARE = 0.6  # of localization's progress
 NO_BIN = -1
 
 

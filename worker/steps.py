@@ -57,8 +57,7 @@ class Step:
     def made(self) -> Path:
         return self.scratch / "made"
 
-    @property
-    def target(self) -> Path | None:
+    def target(self, outcome: Outcome) -> Path | None:
         """Where `made` is published."""
         folder, job, task = self.store.folder, self.lease.job, self.lease.task
         match task.kind:
@@ -66,7 +65,11 @@ class Step:
                 return None
             case "index":
                 return self._index_folder()
-            case "localize":
+            case "localize" if outcome.chunks:
+                return folder.scan(job)
+            case "anchor":
+                return folder.anchors(job, task.batch)
+            case "localize" | "bin":
                 return folder.bins(job)
             case "assemble":
                 return folder.batch(job, task.batch)
@@ -81,6 +84,8 @@ class Step:
             "checksum": self._checksum,
             "index": self._index,
             "localize": self._localize,
+            "anchor": self._anchor,
+            "bin": self._bin,
             "assemble": self._assemble,
             "merge": self._merge,
         }
@@ -107,20 +112,40 @@ class Step:
         return Outcome(size=tree_bytes(self.made))
 
     def _localize(self, monitor: Monitor) -> Outcome:
-        recipe = self.lease.recipe
-        self.made.mkdir()
-        plan = pipeline.localize(
+        recipe, index, scan = self.lease.recipe, self._open_index(), self.scratch / "scan"
+        scan.mkdir()
+        scanned = pipeline.scan_reads(
             self._libraries(),
-            self._open_index(),
+            index,
             Options(**recipe.options),
-            self.made,
+            scan,
             annotation=self._source(recipe.annotation) if recipe.annotation else None,
             limits=self.store.settings.input_limits,
             threads=self.threads,
             monitor=monitor,
         )
-        return Outcome(
-            batches=[(batch.number, batch.fragments) for batch in plan.batches], warnings=plan.warnings
+        if scanned.chunks > 1:
+            scan.rename(self.made)
+            return Outcome(chunks=scanned.chunks)
+        self.made.mkdir()  # with nothing to share out, the scan need never be synced
+        return _binned(pipeline.anchor_and_bin(scan, index, self.made, threads=self.threads, monitor=monitor))
+
+    def _anchor(self, monitor: Monitor) -> Outcome:
+        scan, index = self.store.folder.scan(self.lease.job), self._open_index()
+        assert index
+        pipeline.anchor_chunk(
+            scan, self.lease.task.batch, index, self.made, threads=self.threads, monitor=monitor
+        )
+        return Outcome()
+
+    def _bin(self, monitor: Monitor) -> Outcome:
+        folder, job = self.store.folder, self.lease.job
+        anchored = [
+            folder.anchors(job, chunk) for chunk in range(pipeline.Scan.load(folder.scan(job)).chunks)
+        ]
+        self.made.mkdir()
+        return _binned(
+            pipeline.bin_reads(folder.scan(job), anchored, self._open_index(), self.made, monitor=monitor)
         )
 
     def _assemble(self, monitor: Monitor) -> Outcome:
@@ -164,3 +189,9 @@ class Step:
     def _open_index(self) -> GenomeIndex | None:
         genome = self.lease.genome
         return replace(GenomeIndex.open(self._index_folder()), name=genome.name) if genome else None
+
+
+def _binned(plan: pipeline.Plan) -> Outcome:
+    return Outcome(
+        batches=[(batch.number, batch.fragments) for batch in plan.batches], warnings=plan.warnings
+    )

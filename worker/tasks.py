@@ -1,6 +1,7 @@
 """One worker's round: claim, watch the work and renew the lease, settle."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -27,12 +28,18 @@ log = logging.getLogger(__name__)
 class Worker:
     store: Store
     name: str
+    slots: int
+    """Workers on this machine."""
     threads: int
     stopping: Callable[[], bool]
 
     @property
     def heartbeat(self) -> float:
         return min(HEARTBEAT_SECONDS, self.store.settings.lease_seconds / RENEWALS_PER_LEASE)
+
+    def threads_for(self, lease: Lease) -> int:
+        """Chunks share the machine's threads: one each while there is work for every worker."""
+        return math.ceil(self.threads / min(self.slots, 1 + lease.rivals))
 
     def drain(self) -> None:
         """Run tasks until none is left, with no trip through the broker between them."""
@@ -47,7 +54,7 @@ class Worker:
         fields = {"job_id": task.job_id, "task": task.kind, "batch": task.batch, "attempt": task.attempt}
         log.info("Task started", extra=fields)
         started = time.monotonic()
-        step = Step(self.store, lease, self.threads)
+        step = Step(self.store, lease, self.threads_for(lease))
         try:
             with closing(Isolated(step.run)) as child:
                 ending = self._watch(lease, child)
@@ -82,7 +89,7 @@ class Worker:
         match ending:
             case Finished(outcome):
                 try:
-                    leases.publish(self.store, step.lease, outcome, step.made, step.target)
+                    leases.publish(self.store, step.lease, outcome, step.made, step.target(outcome))
                 except OSError as error:
                     leases.fail(self.store, step.lease, explain(error))
             case Failed(message):

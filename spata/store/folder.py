@@ -74,6 +74,13 @@ class DataFolder:
         """The finished stages of a job that has not completed."""
         return self.job(job) / f"run-{job.run}"
 
+    def scan(self, job: Job) -> Path:
+        """Only a job whose chunks are tasks has one, and only until its reads are binned."""
+        return self.run(job) / "scan"
+
+    def anchors(self, job: Job, chunk: int) -> Path:
+        return self.scan(job) / f"anchors-{chunk}"
+
     def bins(self, job: Job) -> Path:
         return self.run(job) / "bins"
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from spata.store import stages
 from spata.store.core import Store, Transaction
@@ -25,6 +25,8 @@ DOING = {
     "checksum": "Reading the genome",
     "index": "Indexing the genome",
     "localize": "Localizing the reads",
+    "anchor": "Aligning chunk {batch} of the reads",
+    "bin": "Sorting the reads into bins",
     "assemble": "Assembling batch {batch}",
     "merge": "Writing the results",
 }
@@ -38,6 +40,8 @@ class Lease:
     job: Job
     recipe: Recipe
     uploads: dict[str, Upload]
+    rivals: int = 0
+    """Of an anchor task: the other tasks that run on its machine, and the job's chunks that wait."""
 
     @property
     def genome(self) -> Upload | None:
@@ -63,13 +67,14 @@ def claim(store: Store, worker: str) -> Lease | None:
         job = db.get_one(Job, task.job_id)
         job.state, job.started_at = "running", job.started_at or db.now
         db.get_one(User, job.owner_id).served_at = db.now
-        if task.kind != "assemble":
+        if task.kind not in stages.SHARED_OUT:
             stages.note(db, job, doing(task))
         recipe = Recipe.model_validate(job.recipe)
         needed = recipe.inputs() if task.kind in ("index", "localize") else filter(None, [recipe.genome])
         uploads = db.scalars(select(Upload).where(Upload.id.in_({file.id for file in needed}))).all()
         db.wakes_workers = next_task(store, db) is not None
-        return Lease(task, job, recipe, {upload.id: upload for upload in uploads})
+        rivals = _rivals(db, task) if task.kind == "anchor" else 0
+        return Lease(task, job, recipe, {upload.id: upload for upload in uploads}, rivals)
 
 
 def renew(store: Store, lease: Lease, fraction: float = 0, current_bin: int | None = None) -> bool:
@@ -130,6 +135,12 @@ def reclaim_expired(store: Store) -> None:
 
 def _held(db: Transaction, lease: Lease) -> Task | None:
     return db.scalar(select(Task).filter_by(id=lease.task.id, attempt=lease.task.attempt, state="running"))
+
+
+def _rivals(db: Transaction, task: Task) -> int:
+    beside = (Task.state == "running") & (Task.worker == task.worker) & (Task.id != task.id)
+    waiting = (Task.state == "ready") & (Task.job_id == task.job_id)
+    return db.execute(select(func.count()).where(beside | waiting)).scalar_one()
 
 
 def _extend(db: Transaction, task: Task) -> None:

@@ -23,7 +23,7 @@ TokenKind = Literal["api", "session", "link"]
 JobKind = Literal["assembly", "genome"]
 JobState = Literal["queued", "running", "complete", "failed", "canceled"]
 JobStage = Literal["index", "localize", "assemble", "merge"]
-TaskKind = Literal["checksum", "index", "localize", "assemble", "merge"]
+TaskKind = Literal["checksum", "index", "localize", "anchor", "bin", "assemble", "merge"]
 TaskState = Literal["ready", "running", "done"]
 
 ACTIVE: tuple[JobState, ...] = ("queued", "running")
@@ -189,10 +189,11 @@ class Task(Base):
     kind: Mapped[TaskKind]
     state: Mapped[TaskState] = mapped_column(default="ready")
     batch: Mapped[int] = mapped_column(default=0)
+    """The number of an assemble task's batch, or of an anchor task's chunk."""
     rank: Mapped[int] = mapped_column(default=0)
     """A job's tasks start in this order."""
     share: Mapped[float] = mapped_column(default=0)
-    """Of a batch: its part of the job's fragments."""
+    """Of a batch: its part of the job's fragments. Of a chunk: its part of the chunks."""
     index_name: Mapped[str | None]
     """Of an index task: two with the same name never run at once."""
     attempt: Mapped[int] = mapped_column(default=0)

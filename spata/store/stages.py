@@ -1,4 +1,7 @@
-"""A job's life: checksum and index of the genome, localization, a task for each batch of bins, the merge."""
+"""A job's life: checksum and index of the genome, localization, a task for each batch of bins, the merge.
+
+A large job's `localize` task only scans the reads. An `anchor` task for each chunk and a `bin` task follow.
+"""
 
 import logging
 from dataclasses import dataclass, field
@@ -20,6 +23,11 @@ SPANS: dict[JobStage, tuple[float, float]] = {
     "assemble": (0.5, 0.95),
     "merge": (0.95, 1),
 }
+READING_SHARE, ANCHORING_SHARE = 0.6, 0.3  # of localization's span, likewise. Binning fills the rest
+SHARED_OUT = (
+    "anchor",
+    "assemble",
+)  # a job has many of these tasks, so none is logged or shows its own progress
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +38,8 @@ class Outcome:
 
     sha256: str | None = None
     size: int = 0
+    chunks: int = 0
+    """How many a `localize` task leaves to be anchored. With none, it has made the bins itself."""
     batches: list[tuple[int, int]] = field(default_factory=list)
     """Number and fragments of each, largest first."""
     warnings: list[str] = field(default_factory=list)
@@ -72,7 +82,17 @@ def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
                 genome.index_bytes = outcome.size
                 note(db, job, "Built the index")
             start(db, job)
+        case "localize" if outcome.chunks:
+            _queue_chunks(db, job, outcome.chunks)
         case "localize":
+            _queue_batches(db, job, outcome.batches)
+        case "anchor":
+            low, high = SPANS["localize"]
+            job.progress = min(job.progress + task.share * ANCHORING_SHARE * (high - low), high)
+            if not _has_tasks(db, job, "ready", "running"):
+                _queue(db, job, "bin")
+        case "bin":
+            db.discard(db.store.folder.scan(job))
             _queue_batches(db, job, outcome.batches)
         case "assemble":
             low, high = SPANS["assemble"]
@@ -80,13 +100,13 @@ def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
         case "merge":
             job.result_bytes = outcome.size
             _end(db, job, "complete", "Complete")
-    if task.kind in ("localize", "assemble") and not _has_tasks(db, job, "ready", "running"):
+    if task.kind in ("localize", "bin", "assemble") and not _has_tasks(db, job, "ready", "running"):
         _queue(db, job, "merge")
 
 
 def report_progress(job: Job, task: Task, fraction: float) -> None:
-    """Batches count when they finish. Any other task is its whole stage."""
-    if job.stage and task.kind != "assemble":
+    """Chunks and batches count when they finish. Any other task tells how far its whole stage is."""
+    if job.stage and task.kind not in SHARED_OUT:
         low, high = (0, 1) if job.kind == "genome" else SPANS[job.stage]
         job.progress = max(job.progress, low + min(fraction, 1) * (high - low))
 
@@ -144,10 +164,15 @@ def _has_tasks(db: Session, job: Job, *states: str) -> bool:
 def _work_is_intact(db: Transaction, job: Job) -> bool:
     """The finished stages may have expired, or be missing from a backup."""
     folder, genome = db.store.folder, genome_of(db, job)
-    if not (folder.bins(job).exists() and (genome is None or folder.index(genome).exists())):
+    if genome and not folder.index(genome).exists():
         return False
-    done = db.scalars(select(Task.batch).filter_by(job_id=job.id, kind="assemble", state="done"))
-    return {folder.batch(job, number) for number in done} <= set(folder.run(job).iterdir())
+    tasks = db.execute(select(Task.kind, Task.state, Task.batch).filter_by(job_id=job.id)).all()
+    done = [(kind, number) for kind, state, number in tasks if state == "done"]
+    if any(kind in ("anchor", "bin") and state != "done" for kind, state, _ in tasks):
+        needed = [folder.scan(job), *(folder.anchors(job, n) for kind, n in done if kind == "anchor")]
+    else:
+        needed = [folder.bins(job), *(folder.batch(job, n) for kind, n in done if kind == "assemble")]
+    return all(path.exists() for path in needed)
 
 
 def _enter(db: Transaction, job: Job, stage: JobStage) -> None:
@@ -157,7 +182,22 @@ def _enter(db: Transaction, job: Job, stage: JobStage) -> None:
 
 def _queue(db: Transaction, job: Job, kind: TaskKind, index_name: str | None = None) -> None:
     db.add(Task(job_id=job.id, kind=kind, index_name=index_name))
-    _enter(db, job, "index" if kind == "checksum" else kind)
+    if kind == "anchor" or kind == "bin":  # the stage goes on
+        db.wakes_workers = True
+    else:
+        _enter(db, job, "index" if kind == "checksum" else kind)
+
+
+def _queue_chunks(db: Transaction, job: Job, chunks: int) -> None:
+    note(db, job, f"Chunks of reads to align: {chunks:,}")
+    rows = [
+        {"job_id": job.id, "kind": "anchor", "batch": number, "rank": number, "share": 1 / chunks}
+        for number in range(chunks)
+    ]
+    db.execute(insert(Task), rows)
+    low, high = SPANS["localize"]
+    job.progress = max(job.progress, low + READING_SHARE * (high - low))
+    db.wakes_workers = True
 
 
 def _queue_batches(db: Transaction, job: Job, batches: list[tuple[int, int]]) -> None:

@@ -44,18 +44,22 @@ class Bench:
     def claim(self):
         return leases.claim(self.store, "test")
 
-    def finish(self, lease, batches=0):
+    def finish(self, lease, batches=0, chunks=0):
         folder, job = self.store.folder, lease.job
         targets = {
             "index": lease.genome and folder.index(lease.genome),
-            "localize": folder.bins(job),
+            "localize": folder.scan(job) if chunks else folder.bins(job),
+            "anchor": folder.anchors(job, lease.task.batch),
+            "bin": folder.bins(job),
             "assemble": folder.batch(job, lease.task.batch),
             "merge": folder.results(job),
         }
         made = folder.attempt(lease.task.id, lease.task.attempt)
         made.mkdir()
         (made / "attempt").write_text(str(lease.task.attempt))
-        outcome = Outcome(size=1, batches=[(number, batches - number) for number in range(batches)])
+        outcome = Outcome(
+            size=1, chunks=chunks, batches=[(number, batches - number) for number in range(batches)]
+        )
         return leases.publish(self.store, lease, outcome, made, targets[lease.task.kind])
 
     def fan_out(self, user, batches):

@@ -2,6 +2,7 @@
 
 While `hold-KIND` exists, a task of that kind waits with its work done but not published, and says so by
 writing `held-KIND-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
+While `chunk-reads` exists, chunks of reads to align have the size that it holds.
 """
 
 import os
@@ -12,6 +13,7 @@ from pathlib import Path
 
 
 def _install(faults):
+    from spata.localize import anchors
     from worker.steps import Step
 
     run = Step.run
@@ -24,6 +26,8 @@ def _install(faults):
     def faulty(step, monitor):
         report = monitor.starting_bin
         monitor.starting_bin = lambda number: starting_bin(report, number)
+        if (faults / "chunk-reads").exists():
+            anchors.CHUNK_READS = int((faults / "chunk-reads").read_text())
         outcome = run(step, monitor)
         hold = faults / f"hold-{step.lease.task.kind}"
         if hold.exists():
