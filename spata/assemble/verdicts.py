@@ -23,6 +23,8 @@ MIN_SHADOW_SHARE = 0.1
 """For unspliced sequence, of the gene from which it was severed."""
 MIN_UNIQUE, MIN_UNIQUE_SHARE = 150, 0.6
 """Bases outside repeats; and their share, unless it is spliced. The rest is a pile of many copies."""
+FAMILY_LENGTH, FAMILY_COVERAGE = 500, 25
+"""But one this long and deep is a member of a gene family."""
 MAX_STRAYS = 0.15
 """Of an unspliced call's fragments: with more mates missing beyond its ends, it is part of something."""
 SURE_COVERAGE = 7.0
@@ -65,6 +67,8 @@ def judge(graph: PieceGraph, calls: list[Call], introns: list[float]) -> list[Ca
 
 
 def _is_mostly_repeat(call: Call) -> bool:
+    if len(call.sequence) >= FAMILY_LENGTH and call.coverage >= FAMILY_COVERAGE:
+        return False
     unique = call.sequence.translate(_IS_REPEAT).count(0)
     return unique < max(MIN_UNIQUE, 0 if call.strand else MIN_UNIQUE_SHARE * len(call.sequence))
 
