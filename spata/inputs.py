@@ -44,7 +44,7 @@ class Options:
     method: Method = "phased"
     k: int = 20
     """The shortest overlap that joins two reads."""
-    e1: float = 0.04
+    e1: float = 0.025
     """The share of an overlap that may differ."""
     e2: int = 2
     """The longest run of differing bases in an overlap."""

@@ -1,5 +1,6 @@
 """Measure the chosen paths: their fragments, coverage, strand and place."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -16,6 +17,8 @@ MIN_FRAGMENT_COVERAGE = 1.5
 """Sequence shorter or fainter than this is not reported at all."""
 COUNTING_BACKGROUND = 0.01
 """When paths are counted, the background keeps only what none of them can explain."""
+MIN_OWN_SUPPORT = 0.2
+"""Of its coverage: the reads on the best edge that sets a path apart from deeper ones."""
 MIN_BREAK = 10
 """A smaller insertion or deletion does not make another transcript."""
 MIN_LONGER_SHARE = 0.3
@@ -63,7 +66,7 @@ def measure(
     """The deepest first. Paths that differ only in their ends or alleles become one."""
     calls = uncounted_calls(graph, paths, placer)
     _count(calls, mixture, profile)
-    if len(distinct := _one_of_each_chain(calls)) < len(calls):
+    if len(distinct := _one_of_each_chain(_with_own_evidence(graph, calls))) < len(calls):
         _count(calls := distinct, mixture, profile)
     return [
         call for call in calls if len(call.sequence) >= MIN_LENGTH and call.coverage >= MIN_FRAGMENT_COVERAGE
@@ -76,6 +79,19 @@ def _count(calls: list[Call], mixture: Mixture, profile: Profile) -> None:
         call.counts, call.effective_length = own, effective
         call.coverage = float(own.sum()) * profile.bases_per_fragment / len(call.sequence)
     calls.sort(key=lambda call: (-call.coverage, call.path))
+
+
+def _with_own_evidence(graph: PieceGraph, calls: list[Call]) -> list[Call]:
+    """Drop paths that borrow a faint branch only to absorb a bias in the coverage of a deeper one."""
+    supports = {(link.source, link.target): link.support for link in graph.links}
+    kept, seen = [], set[tuple[int, int]]()
+    for call in calls:
+        links = set(pairwise(call.path))
+        own = max((supports[link] for link in links - seen), default=math.inf)
+        if links.isdisjoint(seen) or own >= MIN_OWN_SUPPORT * call.coverage or call.path in graph.known:
+            kept.append(call)
+            seen |= links
+    return kept
 
 
 def _one_of_each_chain(calls: list[Call]) -> list[Call]:

@@ -89,3 +89,13 @@ def topological_order(nodes: list[Node]) -> list[Node]:
             if not waiting[target]:
                 order.append(target)
     return order
+
+
+def continuation(node: Node, length: int, *, backwards: bool = False) -> bytes:
+    """The first `length` bases from the node on, or the last up to its end, by the best-supported edges."""
+    bases = node.sequence[-length:] if backwards else node.sequence[:length]
+    while len(bases) < length and (edges := node.predecessors if backwards else node.successors):
+        node = max(edges, key=edges.__getitem__)
+        missing = length - len(bases)
+        bases = node.sequence[-missing:] + bases if backwards else bases + node.sequence[:missing]
+    return bases

@@ -15,9 +15,9 @@ from spata.assemble._search import Search
 from spata.assemble.pieces import Link, Path, PieceGraph
 from spata.assemble.profile import Profile
 
-PATH_COST, PATH_DEPTH_COST = 2.0, 0.002
+PATH_COST, PATH_DEPTH_COST = 2.5, 0.002
 """Of any path: less than one read across a new junction earns. The second is per unit of coverage."""
-END_COST, END_DEPTH_COST = 2.0, 0.01
+END_COST, END_DEPTH_COST = 3.0, 0.01
 """Of starting or ending inside the graph; and for each read that goes on past that place.
 
 It is paid again where no step in coverage is seen, and once more at the very edge of an exon.
@@ -28,6 +28,8 @@ LAST_EXON = 0.5
 """The share of the cost that is paid for an end in a first or last exon, which changes no splicing."""
 NESTED_COST, NESTED_DEPTH_COST = 20.0, 0.5
 """Added, times the library's roughness, for a path that is only a part of another."""
+DRIFT = 0.1
+"""Added to the roughness there: even a smooth library drifts along a transcript."""
 INTRON_COST = 3.0
 """Of entering or leaving what seems to be an intron."""
 ODD_JOINT_COST = 4.0
@@ -83,7 +85,7 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
             sound += not joint.odd
             plain = last_exon[beyond] and not (joint.spliced or graph.pieces[beyond].strand)
             last_exon[number] = plain and len(onward[number]) == 1
-        nested[number] = profile.roughness * (NESTED_COST + NESTED_DEPTH_COST * reads)
+        nested[number] = (profile.roughness + DRIFT) * (NESTED_COST + NESTED_DEPTH_COST * reads)
         step = graph.pieces[number].rise if backwards else graph.pieces[number].fall
         payments = 1 + spliced / reads + (1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1)
         reads *= min(1, 2 * step.ratio) if step else 1

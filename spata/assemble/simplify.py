@@ -6,7 +6,7 @@ from itertools import pairwise
 import edlib
 
 from spata.assemble.cycles import break_cycles
-from spata.assemble.graph import Graph, Node
+from spata.assemble.graph import Graph, Node, continuation
 from spata.assemble.zipping import zip_branches
 from spata.sequence import FILLED, plain
 
@@ -19,6 +19,10 @@ ALLELE_SHIFT = 2
 ALLELE_DIVERGENCE = 0.08
 """Routes more different than this, beyond `ALLELE_EDITS`, are different exons or genes."""
 ALLELE_EDITS = 6
+TIP_DIVERGENCE = 0.12
+"""More, because a tip begins with a cluster of differences; unrelated sequence has over 40%."""
+LONGEST_FOLDED_TIP = 150
+"""A longer one is a paralog's own sequence."""
 MAX_ROUTE_STEPS = 40
 """Nodes visited in search of the other side of a bubble."""
 ROUNDS = 4
@@ -36,6 +40,7 @@ def simplify(graph: Graph) -> None:
         changed = drop_tips(graph)
         graph.compact()
         changed |= fold_bubbles(graph)
+        changed |= fold_tips(graph)
         changed |= drop_weak_edges(graph, WEAK_EDGE)
         if not changed:
             break
@@ -80,6 +85,32 @@ def drop_tips(graph: Graph) -> bool:
             dropped |= bool(node.predecessors or node.successors)
             graph.remove(node)
     return dropped
+
+
+def fold_tips(graph: Graph) -> bool:
+    """Remove dead ends that only repeat, with a few differences, how a sibling goes on."""
+    folded = False
+    for tip in graph.each():
+        backwards = not tip.predecessors
+        inward = tip.successors if backwards else tip.predecessors
+        if (
+            (tip.predecessors and tip.successors)
+            or len(inward) != 1
+            or len(tip.sequence) > LONGEST_FOLDED_TIP
+        ):
+            continue
+        (fork,) = inward
+        step, most = -1 if backwards else 1, 1 + int(TIP_DIVERGENCE * len(tip.sequence))
+        for sibling in fork.predecessors if backwards else fork.successors:
+            other = continuation(sibling, len(tip.sequence) + most, backwards=backwards)
+            if sibling is not tip and len(other) >= len(tip.sequence):
+                own, other = plain(tip.sequence[::step]), plain(other[::step])
+                if edlib.align(own, other, mode="SHW", k=most)["editDistance"] >= 0:
+                    graph.connect(*(fork, sibling)[::step], inward[fork])
+                    graph.remove(tip)
+                    folded = True
+                    break
+    return folded
 
 
 def fold_bubbles(graph: Graph) -> bool:

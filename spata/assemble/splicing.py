@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spata.assemble import signals
-from spata.assemble.graph import Node
+from spata.assemble.graph import Node, continuation
 from spata.assemble.placer import Match, Placer, intron_between
 from spata.assemble.threads import Threads
 from spata.sequence import REPEAT
@@ -43,8 +43,8 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
         low = FUZZ if node.predecessors else 0
         high = len(node.sequence) - (FUZZ if node.successors else 0)
         if placer and low < high:
-            before = _context(node, backwards=True)
-            sequence = before + node.sequence + _context(node, backwards=False)
+            before = _tail(node, len(node.sequence) + CONTEXT)[: -len(node.sequence)]
+            sequence = before + continuation(node, len(node.sequence) + CONTEXT)
             for first, second in pairwise(placer.place(sequence, reach=0)):
                 if second.signal and low < second.start - len(before) < high:
                     splicing.junctions.setdefault(number, []).append(
@@ -81,27 +81,14 @@ def _is_jump(first: Match, second: Match, sequence: bytes, placer: Placer) -> bo
     )
 
 
-def _context(node: Node, *, backwards: bool, length: int = CONTEXT) -> bytes:
-    """The best-supported `length` bases before or after the node."""
-    context = b""
-    while len(context) < length and (edges := node.predecessors if backwards else node.successors):
-        node = max(edges, key=edges.__getitem__)
-        context = node.sequence[-length:] + context if backwards else context + node.sequence[:length]
-    return context[-length:] if backwards else context[:length]
-
-
 def _tail(node: Node, length: int) -> bytes:
-    return _context(node, backwards=True, length=length - len(node.sequence)) + node.sequence[-length:]
-
-
-def _head(node: Node, length: int) -> bytes:
-    return node.sequence[:length] + _context(node, backwards=False, length=length - len(node.sequence))
+    return continuation(node, length, backwards=True)
 
 
 def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
     if placer:
         before = _tail(source, CONTEXT)
-        sequence, middle = before + _head(target, CONTEXT), len(before)
+        sequence, middle = before + continuation(target, CONTEXT), len(before)
         matches = placer.place(sequence, reach=0)
         if near := [
             pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ
@@ -113,8 +100,8 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
             return Joint(intron_between(first, second), second.signal, odd)
         if any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches):
             return Joint()
-    onward = [_head(node, signals.FLANK) for node in source.successors if node is not target]
+    onward = [continuation(node, signals.FLANK) for node in source.successors if node is not target]
     inward = [_tail(node, signals.FLANK) for node in target.predecessors if node is not source]
     return Joint(
-        *signals.judge_edge(_tail(source, signals.FLANK), _head(target, signals.FLANK), onward, inward)
+        *signals.judge_edge(_tail(source, signals.FLANK), continuation(target, signals.FLANK), onward, inward)
     )
