@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # Fused multiply-add would make results depend on the processor that a worker runs on.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-Wno-sign-compare"]
+FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-Wno-sign-compare", "-Wno-unused-function"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

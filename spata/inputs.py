@@ -45,7 +45,7 @@ class Options:
     k: int = 20
     """The shortest overlap that joins two reads."""
     e1: float = 0.025
-    """The share of an overlap that may differ."""
+    """The share of an overlap that may differ, beyond what the libraries' own errors and alleles explain."""
     e2: int = 2
     """The longest run of differing bases in an overlap."""
     d: int = 300

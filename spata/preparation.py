@@ -97,7 +97,7 @@ def bin_reads(
     monitor.progress("localize", ANCHORED)
     scanned, stretches = Scan.load(scan), Stretches.load(scan)
     options, facts, known = scanned.options, scanned.libraries, scanned.record
-    anchors, seconds = _gather(anchored, len(stretches))
+    anchors, seconds = gather_anchors(anchored, len(stretches))
     genes = None
     if known["annotation"]:
         genes = Annotation.load(shutil.copyfile(scan / ANNOTATION_FILE, work / ANNOTATION_FILE))
@@ -132,7 +132,7 @@ def bin_reads(
     return plan
 
 
-def _gather(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
+def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
     """The anchors of all chunks, and the seconds that they took together."""
     anchors, aligned, seconds = Anchors.none(stretches), 0, 0.0
     for path in anchored:

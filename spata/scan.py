@@ -67,7 +67,7 @@ def scan_reads(
     reader = Reader(libraries, limits, monitor, threads, scratch=folder)
     every_read = options.align_every_read and index is not None
     with closing(reader.chunks()) as reads:
-        stretches, sequence = find_stretches(reads, folder, every_read=every_read)
+        stretches, sequence = find_stretches(reads, folder, every_read=every_read, threads=threads)
     read = time.monotonic()
 
     monitor.progress("localize", 0)

@@ -1,4 +1,4 @@
-"""Group fragments by the pieces of the graph that they touch. See threading.py."""
+"""Group fragments by the pieces of the graph that they touch. See cutting.py."""
 
 import numpy as np
 

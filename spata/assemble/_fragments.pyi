@@ -22,5 +22,7 @@ class FragmentCounter:
         """Records of distinct fragments, and the vertices and starts of the paths that they refer to."""
     def ends(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Left and right ends in each cell, in halves of a fragment."""
+    def differences(self) -> int:
+        """Bases of good quality at which reads differ from the graph."""
     def stray_mates(self) -> NDArray[np.int32]: ...
     def length_counts(self) -> NDArray[np.int32]: ...

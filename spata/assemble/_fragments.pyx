@@ -1,4 +1,4 @@
-"""Thread whole fragments through an acyclic graph. See threading.py."""
+"""Thread whole fragments through an acyclic graph. See threads.py."""
 
 import numpy as np
 
@@ -208,6 +208,9 @@ cdef class FragmentCounter:
             to_array(self.left_ends.data(), self.left_ends.size(), np.int32),
             to_array(self.right_ends.data(), self.right_ends.size(), np.int32),
         )
+
+    def differences(self):
+        return int(to_array(self.dissent.data(), self.dissent.size(), np.int32).sum())
 
     def stray_mates(self):
         return to_array(self.strays.data(), self.strays.size(), np.int32).reshape(-1, 2)

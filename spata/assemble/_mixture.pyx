@@ -220,7 +220,7 @@ cdef class Mixture:
             self.ranks[path[rank]] = rank
             self.offsets.push_back(self.offsets.back() + self.lengths[path[rank]])
         for piece in path:
-            self.problem.steps += self.class_starts[piece + 1] - self.class_starts[piece]
+            self.problem.steps += sizeof(Entry) * (2 + self.class_starts[piece + 1] - self.class_starts[piece])  # so that the budget bounds memory too
             for group in range(self.class_starts[piece], self.class_starts[piece + 1]):
                 members = &self.members[self.member_starts[group]]
                 count, split = self.member_starts[group + 1] - self.member_starts[group], self.splits[group]
@@ -273,6 +273,7 @@ cdef class Mixture:
             for entry in self.columns[chosen[i]]:
                 self.problem.entries[self.cursors[entry.index]] = Entry(i, entry.weight)
                 self.cursors[entry.index] += 1
+        self.problem.steps += self.cursors.size()
         self.problem.rates = rates
         cdef double value = self.problem.solve(tolerance)
         rates.assign(self.problem.rates.begin(), self.problem.rates.end())

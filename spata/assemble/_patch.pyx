@@ -133,14 +133,25 @@ cdef class Patcher:
                     entry = self.index.after(entry)
         sort(self.found.begin(), self.found.end(), longer)
 
+    cdef inline int depth_at(self, Patch *patch) noexcept nogil:
+        return self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)]
+
     cdef bint is_dwarfed(self, int backbone) noexcept nogil:
         cdef Patch patch
         cdef int64_t at
         cdef int deepest = 0
+        cdef double mean = 0
         for at in range(self.starts[backbone], self.starts[backbone + 1]):
             deepest = max(deepest, self.depth[at])
+            mean += <double>self.depth[at] / (self.starts[backbone + 1] - self.starts[backbone])
+        at = 0  # bases that only resemble a much deeper backbone, as a chain of reads with many errors does
+        for patch in self.tried:
+            if self.depth_at(&patch) >= DWARFED * mean:
+                at += patch.end - patch.start
+        if self.found.empty() and 2 * at >= self.starts[backbone + 1] - self.starts[backbone]:
+            return True
         for patch in self.found:
-            if self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)] >= DWARFED * deepest:
+            if self.depth_at(&patch) >= DWARFED * deepest:
                 return True
         return False
 

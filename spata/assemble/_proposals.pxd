@@ -1,4 +1,4 @@
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int8_t, int32_t, int64_t
 from libcpp.vector cimport vector
 
 from spata.assemble._mixture cimport Mixture
@@ -39,4 +39,4 @@ cdef class Proposer:
     cdef void vary(self) except *
     cdef void cross(self, int32_t other) except *
     cdef vector[vector[int32_t]] unexplained(self, vector[int32_t] &chosen, vector[double] &expected) except *
-    cdef void propose(self, vector[int32_t] &chosen, vector[double] &expected) except *
+    cdef void propose(self, vector[int32_t] &chosen, vector[double] &expected, int64_t budget) except *

@@ -1,6 +1,6 @@
 """Paths worth trying next, given those chosen so far. See phased.py."""
 
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp
 from libcpp.algorithm cimport reverse, sort
 from libcpp.pair cimport pair
@@ -216,7 +216,7 @@ cdef class Proposer:
             cores.push_back(core)
         return cores
 
-    cdef void propose(self, vector[int32_t] &chosen, vector[double] &expected) except *:
+    cdef void propose(self, vector[int32_t] &chosen, vector[double] &expected, int64_t budget) except *:
         cdef vector[vector[int32_t]] cores = self.unexplained(chosen, expected)
         cdef vector[int32_t] path
         cdef int32_t other
@@ -226,6 +226,8 @@ cdef class Proposer:
         self.proposals.clear()
         self.exchanges.clear()
         for i in range(chosen.size() + 1):
+            if i and self.mixture.problem.steps > budget:
+                break
             self.adopt(chosen[i - 1] if i else -1)
             for other in range(cores.size()):
                 path = self.graft(cores[other].data(), cores[other].size())

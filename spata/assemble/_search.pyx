@@ -140,7 +140,7 @@ cdef class Search:
         cdef int failures = 0
         cdef bint changed = False
         cdef size_t i
-        self.proposer.propose(self.chosen, self.expected)
+        self.proposer.propose(self.chosen, self.expected, budget)
         for proposal in self.proposer.proposals:
             if self.rank(proposal.path) < 0 and (self.steps() < budget or self.chosen.empty()):
                 move = Move(self.estimate(proposal), proposal)

@@ -19,7 +19,7 @@ from spata.reads.packed import MarkedChunk
 MAX_BUILDING_BASES = 60_000_000
 """Bounds memory. Depth is capped already, so only a bin of megabases of repeats comes near."""
 STEPS_PER_BASE = 30
-"""The work budget. Ordinary sequence takes about three steps for each base of its reads."""
+"""The work budget. Ordinary sequence takes a few steps for each base of its reads."""
 SPARE_STEPS = 20_000_000
 
 

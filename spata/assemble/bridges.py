@@ -28,7 +28,7 @@ MATE_REACH = 500
 """A read this near an end, and facing it, may have its mate beyond."""
 MATE_DISTANCE = 50_000
 """On the genome, with introns."""
-TAIL_REACH = 20_000
+TAIL_REACH = 50_000
 """How far off a few bases past a junction are sought. Most introns are shorter, and the search is slow."""
 MAX_TRIM = 2
 """Unplaced bases at an end that are taken for errors."""

@@ -24,6 +24,8 @@ class Profile:
     bases_per_fragment: float = 200
     roughness: float = 0.3
     """How unevenly fragments start along a transcript: the squared variation over a hundred bases."""
+    differences: float = 0
+    """The share of good bases that differ from the consensus: unflagged errors, and alleles."""
 
     @property
     def stranded(self) -> bool:

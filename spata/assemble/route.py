@@ -1,7 +1,7 @@
 """The whole route from one bin's reads to its loci."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,10 +30,13 @@ from spata.assemble.simplify import simplify
 from spata.assemble.splicing import find_splicing
 from spata.assemble.support import supported_graph
 from spata.assemble.threads import Threads, thread_fragments
-from spata.inputs import Method, Options
+from spata.inputs import OPTION_RANGES, Method, Options
 from spata.localize.genome import GenomeIndex
 from spata.model import Locus
 from spata.reads.packed import MarkedChunk
+
+SPREAD = 4
+"""e1 is raised by this many times the usual share of differences, so that few reads exceed it by chance."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequen
 
 def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     strategy = STRATEGIES[options.method]
+    options = replace(options, e1=min(OPTION_RANGES["e1"][1], options.e1 + SPREAD * profile.differences))
     backbones = grow_backbones(reads.chunks(), options, by_longest_overlap=strategy.by_longest_overlap)
     flags = [] if backbones.complete else ["reads_left_out"]
     if len(backbones.bases) < calling.MIN_LENGTH // 2:

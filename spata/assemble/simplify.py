@@ -12,7 +12,7 @@ from spata.sequence import FILLED, plain
 
 WEAK_EDGE = 0.01
 """Of the reads that leave its source or enter its target."""
-SHORT_TIP = 16
+SHORT_TIP = 20
 """A dead end no longer than this is the noisy end of a read more often than an exon."""
 ALLELE_SHIFT = 2
 """Two routes that differ in length by more than this may be splice forms, such as NAGNAG."""
@@ -90,7 +90,7 @@ def drop_tips(graph: Graph) -> bool:
 def fold_tips(graph: Graph) -> bool:
     """Remove dead ends that only repeat, with a few differences, how a sibling goes on."""
     folded = False
-    for tip in graph.each():
+    for tip in sorted(graph.nodes, key=lambda node: node.coverage):
         backwards = not tip.predecessors
         inward = tip.successors if backwards else tip.predecessors
         if (
@@ -106,7 +106,8 @@ def fold_tips(graph: Graph) -> bool:
             if sibling is not tip and len(other) >= len(tip.sequence):
                 own, other = plain(tip.sequence[::step]), plain(other[::step])
                 if edlib.align(own, other, mode="SHW", k=most)["editDistance"] >= 0:
-                    graph.connect(*(fork, sibling)[::step], inward[fork])
+                    source, target = (fork, sibling)[::step]
+                    graph.connect(source, target, inward[fork])
                     graph.remove(tip)
                     folded = True
                     break

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Survey:
 def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Options) -> Survey:
     fragments = max(1, sum(library.fragments for library in libraries))
     bases = max(1, sum(library.bases for library in libraries)) / fragments
-    votes, lengths, neighbours = _sample(
+    votes, lengths, neighbours, differences = _sample(
         bins, Profile((0,) * len(libraries), bases_per_fragment=bases), options
     )
     reports, warnings, senses, leaks, spans = [], [], [], [], []
@@ -75,22 +76,30 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
     sd = math.sqrt(sum(weight * (sd**2 + (own - mean) ** 2) for weight, own, sd in spans))
     sd = max(sd, MIN_SPREAD * mean)
     profile = Profile(
-        tuple(senses), max(leaks), round(mean, 1), round(sd, 1), round(bases, 1), _roughness(neighbours)
+        tuple(senses),
+        max(leaks),
+        round(mean, 1),
+        round(sd, 1),
+        round(bases, 1),
+        _roughness(neighbours),
+        differences,
     )
     return Survey(profile, reports, warnings)
 
 
 def _sample(
     bins: Iterable[Bin], blind: Profile, options: Options
-) -> tuple[list[list[Vote]], NDArray[np.int64], NDArray[np.float64]]:
-    """Each library's votes and counts of fragment lengths, and the ends in neighbouring windows."""
+) -> tuple[list[list[Vote]], NDArray[np.int64], NDArray[np.float64], float]:
+    """Each library's votes and fragment lengths; the ends in neighbouring windows; `Profile.differences`."""
     options = replace(options, method="phased")
     votes: list[list[Vote]] = [[] for _ in blind.senses]
     lengths, neighbours = np.zeros((len(votes), LONGEST_FRAGMENT), np.int64), [np.empty((0, 2))]
+    rates = []
     for reads in bins:
         built = build_graphs(reads, options, blind)
         if built.threads:
             lengths += built.threads.counter.length_counts()
+            rates.append(built.threads.counter.differences() / max(1, int(built.threads.coverage.sum())))
             neighbours += _neighbouring_windows(built.threads)
         for graph in built.graphs:
             for call in call_transcripts(graph, built.placer, options, blind)[0][:1]:
@@ -100,7 +109,7 @@ def _sample(
                 ):
                     if sense + antisense >= MIN_VOTE:
                         own.append(Vote(sense / (sense + antisense), orientation))
-    return votes, lengths, np.concatenate(neighbours)
+    return votes, lengths, np.concatenate(neighbours), round(median(rates or [0]), 4)
 
 
 def _report(

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from spata.assemble.calls import Call
-from spata.assemble.frames import longest_frame
+from spata.assemble.frames import Frame, longest_frame
 from spata.assemble.pieces import PieceGraph
 from spata.sequence import REPEAT, reverse_complement
 
@@ -27,9 +27,11 @@ FAMILY_LENGTH, FAMILY_COVERAGE = 500, 25
 """But one this long and deep is a member of a gene family."""
 MAX_STRAYS = 0.15
 """Of an unspliced call's fragments: with more mates missing beyond its ends, it is part of something."""
-SURE_COVERAGE = 7.0
+SURE_COVERAGE = 5.0
 """Below this a transcript often has a gap, and one whose reading frame runs off its end is cut short."""
-MIN_CODONS, MIN_CODING = 80, 0.5
+NOISE_SHARE, NOISE_COVERAGE, KEPT_FRAME = 0.2, 7, 0.8
+"""An isoform this minor and faint that keeps less of the main one's reading frame is splicing noise."""
+MIN_CODONS, MIN_CODING = 80, 0.8
 """An open frame means something when it is this long, and this share of the sequence."""
 
 _IS_REPEAT = bytes(bool(code & REPEAT) for code in range(256))
@@ -37,33 +39,50 @@ _IS_REPEAT = bytes(bool(code & REPEAT) for code in range(256))
 
 def judge(graph: PieceGraph, calls: list[Call], introns: list[float]) -> list[Call]:
     """Set `partial` on calls, which come deepest first."""
-    deepest = [0.0] * len(graph.pieces)
+    deepest: dict[int, Call] = {}
     spliced = {(link.source, link.target) for link in graph.links if link.joint.spliced}
     seen: set[tuple[int, int]] = set()
     for call in calls:
-        least = MIN_UNKNOWN_COVERAGE
-        if call.matches:
-            least = MIN_SPLICED_COVERAGE if call.strand else MIN_UNSPLICED_COVERAGE
-        rival = max(deepest[piece] for piece in call.path)
-        junctions = set(call.breaks() if call.matches else pairwise(call.path))
-        if not call.matches:
-            junctions = {
-                link for link in junctions if link in spliced or not (introns[link[0]] or introns[link[1]])
-            }
-        known = call.path in graph.known
-        if rival and junctions <= seen and not known:
-            least = max(least, MIN_PLAIN_COVERAGE, MIN_PLAIN_SHARE * rival)
-        shadow = 0 if call.strand else max(graph.pieces[piece].shadow for piece in call.path)
-        intronic = max(introns[piece] for piece in call.path)
-        least = max(least, MIN_SHARE * rival, MIN_SHADOW_SHARE * shadow, MIN_INTRONIC_SHARE * intronic)
-        call.partial = call.coverage < least or (
-            not known and (_is_mostly_repeat(call) or _is_cut_short(graph, call))
-        )
+        rivals = (deepest[piece] for piece in call.path if piece in deepest)
+        rival = max(rivals, key=lambda other: other.coverage, default=None)
+        junctions = _junctions(call, spliced, introns)
+        call.partial = call.coverage < _least_coverage(graph, call, rival, introns)
+        if not call.partial and call.path not in graph.known:
+            call.partial = _is_mostly_repeat(call) or _is_cut_short(graph, call)
+            if rival and not call.partial:
+                plain = junctions <= seen and call.coverage < max(
+                    MIN_PLAIN_COVERAGE, MIN_PLAIN_SHARE * rival.coverage
+                )
+                call.partial = plain or _is_splicing_noise(call, rival)
         if not call.partial:
             seen |= junctions
         for piece in call.path:
-            deepest[piece] = max(deepest[piece], call.coverage)
+            deepest.setdefault(piece, call)
     return calls
+
+
+def _junctions(call: Call, spliced: set[tuple[int, int]], introns: list[float]) -> set[tuple[int, int]]:
+    """On the genome if it is placed; otherwise its edges, but for those that run into an intron."""
+    if call.matches:
+        return set(call.breaks())
+    return {
+        link for link in pairwise(call.path) if link in spliced or not (introns[link[0]] or introns[link[1]])
+    }
+
+
+def _least_coverage(graph: PieceGraph, call: Call, rival: Call | None, introns: list[float]) -> float:
+    placed = MIN_SPLICED_COVERAGE if call.strand else MIN_UNSPLICED_COVERAGE
+    return max(
+        placed if call.matches else MIN_UNKNOWN_COVERAGE,
+        MIN_SHARE * rival.coverage if rival else 0,
+        MIN_INTRONIC_SHARE * max(introns[piece] for piece in call.path),
+        0 if call.strand else MIN_SHADOW_SHARE * max(graph.pieces[piece].shadow for piece in call.path),
+    )
+
+
+def _is_splicing_noise(call: Call, rival: Call) -> bool:
+    faint = call.coverage < min(NOISE_COVERAGE, NOISE_SHARE * rival.coverage)
+    return faint and _frame(call).codons < KEPT_FRAME * _frame(rival).codons
 
 
 def _is_mostly_repeat(call: Call) -> bool:
@@ -79,6 +98,11 @@ def _is_cut_short(graph: PieceGraph, call: Call) -> bool:
         return True
     if call.coverage >= SURE_COVERAGE:
         return False
-    strands = {1: call.sequence, -1: reverse_complement(call.sequence)}
-    frame = longest_frame(strands[call.strand]) if call.strand else max(map(longest_frame, strands.values()))
+    frame = _frame(call)
     return not frame.closed and frame.codons >= max(MIN_CODONS, MIN_CODING * len(call.sequence) / 3)
+
+
+def _frame(call: Call) -> Frame:
+    """The longest open frame on the sense strand, or on either if that is unknown."""
+    strands = {1: call.sequence, -1: reverse_complement(call.sequence)}
+    return longest_frame(strands[call.strand]) if call.strand else max(map(longest_frame, strands.values()))

@@ -92,8 +92,8 @@ def _naming_disk_errors(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise SpataError(
-            f"Cannot write to {error.filename or folder}: {error.strerror}. Make room there, or choose another "
-            "folder: with -o for results, or SPATA_CACHE_DIR for genome indexes."
+            f"Cannot write to {error.filename or folder}: {error.strerror}. Make room there, or choose "
+            "another folder: with -o for results, or SPATA_CACHE_DIR for genome indexes."
         ) from None
 
 

@@ -329,8 +329,8 @@ cdef class Scanner:
     def sequence(self, Py_ssize_t stretch):
         return (<char *>self.pool.data())[self.starts[stretch] : self.starts[stretch + 1]]
 
-    def novelties(self, Py_ssize_t start):
-        return to_array(self.novelty.data() + start, self.novelty.size() - start, np.uint8)
+    def novelties(self):
+        return to_array(self.novelty.data(), self.novelty.size(), np.uint8)
 
     def depths(self):
         return to_array(self.depth.data(), self.depth.size(), np.uint32)

@@ -5,7 +5,9 @@ earlier reads that were new. If they cover it, it inherits their place; if not, 
 Only stretches stay in memory, so memory follows the expressed sequence and not the depth.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +21,8 @@ from spata.reads.chunk import Chunk
 
 SPILL_FILE = "reads.spill"
 TABLES_FILE = "stretches.npz"
+CHUNKS_AHEAD = 3
+"""Read but not yet scanned: enough to even out the two threads' pace."""
 
 
 @dataclass(frozen=True)
@@ -61,19 +65,29 @@ class Stretches:
 
 
 def find_stretches(
-    chunks: Iterable[Chunk], folder: Path, *, every_read: bool = False
+    chunks: Iterable[Chunk], folder: Path, *, every_read: bool = False, threads: int = 1
 ) -> tuple[Stretches, Callable[[int], bytes]]:
     """Scan the reads and spill them, packed, to `folder`. With `every_read` each is a stretch of its own.
 
     Also returns a function that gives a stretch's sequence. The scanner's memory is held as long as that is.
     """
     scanner, count = Scanner(every_read), 0
-    with (folder / SPILL_FILE).open("wb") as spill:
+
+    def scan(chunk: Chunk) -> None:
+        mates, builds = scanner.scan(chunk.bases, chunk.offsets)
+        records = packed.pack(chunk, builds)
+        for array in np.array([len(mates), len(records)], np.int64), mates, records:
+            spill.write(array.data)
+
+    # The scan is sequential, but one thread can do it while the next chunks are being read.
+    with (folder / SPILL_FILE).open("wb") as spill, ThreadPoolExecutor(1) as scanning:
+        pending: deque[Future[None]] = deque()
         for chunk in chunks:
-            mates, builds = scanner.scan(chunk.bases, chunk.offsets)
-            records = packed.pack(chunk, builds)
-            for array in np.array([len(mates), len(records)], np.int64), mates, records:
-                spill.write(array.data)
+            pending.append(scanning.submit(scan, chunk))
             count += 1
-    stretches = Stretches(scanner.novelties(0), scanner.depths(), scanner.links(), folder / SPILL_FILE, count)
+            if len(pending) > (CHUNKS_AHEAD if threads > 1 else 0):
+                pending.popleft().result()
+        for future in pending:
+            future.result()
+    stretches = Stretches(scanner.novelties(), scanner.depths(), scanner.links(), folder / SPILL_FILE, count)
     return stretches, scanner.sequence

@@ -70,19 +70,20 @@ def test_a_faint_transcript_whose_reading_frame_runs_off_its_end_is_partial(tmp_
         random.Random(0).choices(["GCA", "CTG", "GAA", "ACC", "GGC", "ATC", "CAG", "TTC"], k=300)
     )
     genome = padded(gene(coding[:400], coding[400:] + "TAA" + C))
-    assert run(tmp_path, tiled(coding, 5), genome).partial == [coding]
-    assert run(tmp_path, tiled(coding + "TAA" + C, 5), genome).transcripts == [coding + "TAA" + C]
+    assert run(tmp_path, tiled(coding, 4), genome).partial == [coding]
+    assert run(tmp_path, tiled(coding + "TAA" + C, 4), genome).transcripts == [coding + "TAA" + C]
 
 
 def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
     middle = random_bases(900, "middle")
     parts = [A, B, middle, D, E]
     genome = padded(gene(*parts))
+    starts = [genome.index(part) for part in parts]
     pairs = tiled(A + B + middle + E, 30) + tiled(A + middle + D + E, 30)
     for forms in [(0, 1, 2, 4), (0, 2, 3, 4)], [(0, 1, 2, 3, 4), (0, 2, 4)]:
         (tmp_path / "genes.gtf").write_text(
             "".join(
-                f"s0\t.\texon\t{genome.index(parts[n]) + 1}\t{genome.index(parts[n]) + len(parts[n])}\t.\t+\t.\t"
+                f"s0\t.\texon\t{starts[n] + 1}\t{starts[n] + len(parts[n])}\t.\t+\t.\t"
                 f'gene_id "g"; transcript_id "t{len(form)}{form[1]}";\n'
                 for form in forms
                 for n in form
@@ -91,3 +92,13 @@ def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
         result = run(tmp_path, pairs, genome, Source.at(tmp_path / "genes.gtf"))
         assert result.are(*("".join(parts[n] for n in form) for form in forms))
         assert {own["novelty"] for own in result.records} == {"known"}
+
+
+def test_a_faint_isoform_that_breaks_the_reading_frame_is_noise_and_one_that_keeps_it_is_not(tmp_path):
+    codons = ["GCA", "CTG", "GAA", "ACC", "GGT", "ATC", "AAG", "TTC", "ATA", "GTT", "ACT", "AGC"]
+    first, last = ("".join(random.Random(n).choices(codons, k=200)) for n in range(2))
+    last += "TAA" + C
+    for cassette, count in (first[:-91:-1].replace("T", "C"), 2), ("TAA" + B[:88], 1):
+        pairs = tiled(first + last, 50) + tiled(first + cassette + last, 5)
+        result = run(tmp_path, pairs, padded(gene(first, cassette, last)))
+        assert (len(result.transcripts), len(result.records)) == (count, 2)

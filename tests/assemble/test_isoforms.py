@@ -142,3 +142,15 @@ def test_faint_sequence_goes_to_the_fragments(assemble):
     assert (result.transcripts, len(result.partial)) == ([], 1)
     assert result.summary["assembly"]["partial_sequences"] == 1
     assert result.summary["fates"]["in_fragments"] == len(tiled(E, 2.5))
+
+
+def test_a_cluster_of_allelic_differences_near_the_end_makes_no_second_transcript(assemble):
+    other = E[:-60] + reverse_complement(E[-60:-56])[::-1] + E[-56:]
+    assert assemble(tiled(A + E, 60) + tiled(A + other, 30), gene(A, E)).are(A + E)
+
+
+def test_one_read_on_a_side_branch_does_not_turn_a_drift_in_coverage_into_an_isoform(assemble):
+    last = random_bases(2000, "last")
+    stray = B[:50] + last[1000:1050], last[1100:1200]
+    pairs = tiled(A + last, 30) + tiled(last[1000:], 12) + [stray]
+    assert assemble(pairs, gene(A, last)).are(A + last)

@@ -92,7 +92,8 @@ def test_every_read_is_covered_by_the_backbone_that_it_is_laid_on(seed):
     backbones = grow_backbones([chunk], OPTIONS)
     sequences = split(backbones.bases, backbones.starts)
     for read, (number, offset, _) in zip(reads, backbones.layout.tolist(), strict=True):
-        assert plain_cover(read, sequences[number][offset : offset + 50], OPTIONS.e1, OPTIONS.e2)
+        # Twice e1, because the consensus may go against a base that the read agreed with as it was laid.
+        assert plain_cover(read, sequences[number][offset : offset + 50], 2 * OPTIONS.e1, OPTIONS.e2)
 
 
 @quick
