@@ -22,7 +22,7 @@ BACKGROUND = 0.0005
 """Of the depth nearby: misplaced reads, chimeras and splicing errors."""
 INTRON_BACKGROUND = 0.05
 """Of the reads that splice an intron out: the pre-mRNA that a poly(A) library has."""
-LEAST_BACKGROUND = 0.005
+LEAST_BACKGROUND = 0.02
 """In coverage, however shallow the locus."""
 REACH = 2000
 """Bases over which a gene's depth fades as the measure of its neighbours' background."""

@@ -12,7 +12,7 @@ from spata.sequence import FILLED, plain
 
 WEAK_EDGE = 0.01
 """Of the reads that leave its source or enter its target."""
-SHORT_TIP = 20
+SHORT_TIP = 16
 """A dead end no longer than this is the noisy end of a read more often than an exon."""
 ALLELE_SHIFT = 2
 """Two routes that differ in length by more than this may be splice forms, such as NAGNAG."""

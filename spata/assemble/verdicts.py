@@ -17,7 +17,7 @@ MIN_SHARE = 0.03
 """Of the deepest transcript with which it shares sequence."""
 MIN_PLAIN_SHARE, MIN_PLAIN_COVERAGE = 0.2, 5.0
 """Likewise for an isoform with no junction of its own, whose evidence is only coverage."""
-MIN_INTRONIC_SHARE = 0.15
+MIN_INTRONIC_SHARE = 0.1
 """Of the reads that splice out an intron which it keeps."""
 MIN_SHADOW_SHARE = 0.1
 """For unspliced sequence, of the gene from which it was severed."""
