@@ -33,7 +33,7 @@ def anchored(
     for chunk, file in enumerate(files):
         pipeline.anchor_chunk(folder, chunk, index, file, threads=os.cpu_count() or 1)
     stretches = Stretches.load(folder)
-    mates = np.concatenate([mates for mates, _ in stretches.fragments(with_reads=False)])
+    mates = np.concatenate([mates for mates, _ in stretches.fragments()])
     return stretches, gather_anchors(files, len(stretches))[0], mates
 
 

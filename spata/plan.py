@@ -19,9 +19,9 @@ from spata.reads.packed import BinFile, first_of_each_library
 PLAN_FILE = "plan.json"
 BINS_FILE = "bins.npz"
 ANNOTATION_FILE = "annotation.bin"
-BATCHES = 24
+BATCHES = 40
 """Enough for workers to finish close together."""
-SMALLEST_BATCH, LARGEST_BATCH = 30_000, 2_000_000
+SMALLEST_BATCH, LARGEST_BATCH = 20_000, 2_000_000
 """In bin cost: about a tenth of a second, and about ten seconds."""
 BIN_COST = 300
 """Of a bin however small."""

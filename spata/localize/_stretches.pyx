@@ -24,6 +24,7 @@ cdef enum:
     MIN_NOVEL = 24  # bases that make a read a new stretch
     DEEP = 500  # beside a stretch with more reads, errors abound, and it takes three fifths of a read
     BUILD_DEPTH = 16  # reads that all build graphs, for each stretch and each way of crossing two
+    CACHED_SLOTS = 1 << 17  # a table this small stays in the processor's cache
     CROSSING_BITS = 24
     # A slot is: 21 bits of the k-mer's hash, the stretch, the offset in it, and the strand.
     OFFSET_BITS = 11
@@ -316,7 +317,7 @@ cdef class Scanner:
         cdef uint8_t[::1] build = builds
         with nogil:
             for read in range(count):
-                if read + 2 < count:
+                if read + 2 < count and self.slots.size() > CACHED_SLOTS:
                     self.look_ahead(&bases[offsets[read + 2]], offsets[read + 3] - offsets[read + 2])
                 stretch[read] = self.place(&bases[offsets[read]], offsets[read + 1] - offsets[read], &build[read])
                 if read & 1 and self.link(stretch[read - 1], stretch[read]):

@@ -84,7 +84,7 @@ def make_bins(
 
     doubtful = np.append((anchors.positions >= 0) & ~anchors.sure, True)
     fragments = np.zeros(len(roots), np.int64)
-    for mates, _ in stretches.fragments(with_reads=False):
+    for mates, _ in stretches.fragments():
         deciding = _deciding_stretch(mates, doubtful)
         np.add.at(fragments, roots[deciding[deciding >= 0]], 1)
     costs = fragments + STRETCH_COST * sizes

@@ -50,18 +50,16 @@ class Stretches:
             novelty, depths, first, second, counts, chunk_count = saved.values()
         return cls(novelty, depths, (first, second, counts), folder / SPILL_FILE, int(chunk_count))
 
-    def fragments(
-        self, monitor: Monitor = SILENT, *, with_reads: bool = True
-    ) -> Iterator[tuple[NDArray[np.int32], packed.Records]]:
-        """For each chunk, the stretch that stands for each mate, or -1; and the packed reads if wanted."""
+    def fragments(self, monitor: Monitor = SILENT) -> Iterator[tuple[NDArray[np.int32], packed.Records]]:
+        """For each chunk, the stretch that stands for each mate, or -1; and the packed reads."""
         with self.spill.open("rb") as file:
             for _ in range(self.chunk_count):
                 monitor.check()
                 reads, size = np.frombuffer(file.read(16), np.int64).tolist()
                 mates = np.frombuffer(file.read(4 * reads), np.int32).reshape(-1, 2)
-                if not with_reads:
-                    file.seek(size, 1)
-                yield mates, np.frombuffer(file.read(size if with_reads else 0), np.uint8)
+                # Mapped a chunk at a time, so it is neither copied nor all counted as this process's memory.
+                start = file.seek(size, 1) - size
+                yield mates, np.memmap(self.spill, np.uint8, "r", start, size)
 
 
 def find_stretches(
@@ -73,21 +71,22 @@ def find_stretches(
     """
     scanner, count = Scanner(every_read), 0
 
-    def scan(chunk: Chunk) -> None:
-        mates, builds = scanner.scan(chunk.bases, chunk.offsets)
+    def spill_oldest() -> None:
+        chunk, scanned = pending.popleft()
+        mates, builds = scanned.result()
         records = packed.pack(chunk, builds)
         for array in np.array([len(mates), len(records)], np.int64), mates, records:
             spill.write(array.data)
 
-    # The scan is sequential, but one thread can do it while the next chunks are being read.
+    # The scan is sequential, but one thread can do it while this one reads and spills.
+    pending: deque[tuple[Chunk, Future[tuple[NDArray[np.int32], NDArray[np.uint8]]]]] = deque()
     with (folder / SPILL_FILE).open("wb") as spill, ThreadPoolExecutor(1) as scanning:
-        pending: deque[Future[None]] = deque()
         for chunk in chunks:
-            pending.append(scanning.submit(scan, chunk))
+            pending.append((chunk, scanning.submit(scanner.scan, chunk.bases, chunk.offsets)))
             count += 1
             if len(pending) > (CHUNKS_AHEAD if threads > 1 else 0):
-                pending.popleft().result()
-        for future in pending:
-            future.result()
+                spill_oldest()
+        while pending:
+            spill_oldest()
     stretches = Stretches(scanner.novelties(), scanner.depths(), scanner.links(), folder / SPILL_FILE, count)
     return stretches, scanner.sequence

@@ -11,6 +11,6 @@ def unpack(
     records: NDArray[np.uint8],
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.uint16], NDArray[np.uint8]]: ...
 def sort_by_bin(
-    records: NDArray[np.uint8], bins: NDArray[np.int32], bin_count: int
+    parts: list[tuple[NDArray[np.uint8], NDArray[np.int32]]], bin_count: int
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     """The records by bin, without those of bin -1, and where each bin starts and ends."""

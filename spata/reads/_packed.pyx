@@ -81,21 +81,25 @@ def unpack(const uint8_t[::1] records):
     return arrays
 
 
-def sort_by_bin(const uint8_t[::1] records, const int32_t[::1] bins, Py_ssize_t bin_count):
-    cdef Py_ssize_t fragment, size, at = 0
+def sort_by_bin(list parts, Py_ssize_t bin_count):
+    cdef const uint8_t[::1] records
+    cdef const int32_t[::1] bins
+    cdef Py_ssize_t fragment, size, at
     sizes = np.zeros(bin_count + 1, np.int64)
     cdef int64_t[::1] cursor = sizes
-    for fragment in range(bins.shape[0]):
-        size = record_size(<const Header *>&records[at])
-        if bins[fragment] >= 0:
-            cursor[bins[fragment] + 1] += size
-        at += size
+    for records, bins in parts:
+        at = 0
+        for fragment in range(bins.shape[0]):
+            size = record_size(<const Header *>&records[at])
+            if bins[fragment] >= 0:
+                cursor[bins[fragment] + 1] += size
+            at += size
     bounds = np.cumsum(sizes)
     cursor = bounds.copy()
     result = np.empty(cursor[bin_count], np.uint8)
     cdef uint8_t[::1] out = result
-    at = 0
-    with nogil:
+    for records, bins in parts:
+        at = 0
         for fragment in range(bins.shape[0]):
             size = record_size(<const Header *>&records[at])
             if bins[fragment] >= 0:

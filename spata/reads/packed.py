@@ -20,7 +20,7 @@ from spata.reads.chunk import Chunk
 RECORDS_FILE = "bins.packed"
 BOUNDS_FILE = "bins.bounds"
 RUN_BYTES = 96 << 20
-"""Sorting a run takes three times this in memory."""
+"""Sorting a run takes twice this in memory."""
 PIECE_BYTES = 16 << 20
 """A bin is read back in pieces of at least this, or a run's share of it."""
 
@@ -72,9 +72,8 @@ def write_bins(folder: Path, parts: Iterable[tuple[Records, NDArray[np.int32]]],
 def _write_run(
     run: list[tuple[Records, NDArray[np.int32]]], bin_count: int, records: BinaryIO, bounds: BinaryIO
 ) -> None:
-    packed, bins = np.concatenate([part[0] for part in run]), np.concatenate([part[1] for part in run])
+    ordered, ends = _packed.sort_by_bin(run, bin_count)
     run.clear()
-    ordered, ends = _packed.sort_by_bin(packed, bins, bin_count)
     bounds.write((ends + records.tell()).data)
     records.write(ordered.data)
 
