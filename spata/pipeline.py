@@ -9,12 +9,14 @@ scan_reads -> anchor_chunk, once for each chunk and in any order -> bin_reads
 
 import multiprocessing
 import pickle
+import signal
 import tempfile
 import time
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -163,7 +165,9 @@ def _assemble_batches(
             yield
         return
     index = index and GenomeIndex.open(index.folder)  # without its loaded parts, which would be pickled
-    pool = ProcessPoolExecutor(min(threads, len(results)), multiprocessing.get_context("fork"))
+    # Ctrl-C must end the workers outright. Left to raise in them, a second one strands them, and us.
+    interruptible = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(min(threads, len(results)), multiprocessing.get_context("fork"), interruptible)
     try:
         for future in [
             pool.submit(assemble_batch, work, batch, index, path) for batch, path in enumerate(results)

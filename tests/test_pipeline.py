@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -169,3 +170,33 @@ def test_the_command_shows_progress_on_a_terminal(sample, tmp_path):
                 shown += part
     assert b"Assembling" in shown
     assert b"24 transcripts of 12 genes" in shown
+
+
+INTERRUPTED = """
+import os, signal, sys, time
+from pathlib import Path
+from spata import pipeline, plan
+from spata.inputs import Library, Source
+
+def interrupt(*_):
+    assert signal.getsignal(signal.SIGINT) == signal.SIG_DFL
+    time.sleep(0.5)
+    os.killpg(0, signal.SIGINT)
+    time.sleep(60)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+pipeline.assemble_bin, plan.SMALLEST_BATCH = interrupt, 1
+pipeline.assemble([Library((Source.at(sys.argv[1]),))], Path(sys.argv[2]), threads=2)
+"""
+
+
+def test_ctrl_c_during_assembly_ends_the_workers_and_leaves_nothing(sample, tmp_path):
+    command = [sys.executable, "-c", INTERRUPTED, sample.reads_1, tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            said = process.communicate(timeout=30)[1]  # the pipe stays open while any worker lives
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    assert b"KeyboardInterrupt" in said
+    assert not list(tmp_path.iterdir())
