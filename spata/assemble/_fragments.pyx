@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from spata.assemble import profile
+
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -13,11 +15,11 @@ from spata.kmers cimport (
 cdef enum:
     SEEDS = 7
     CELL_BITS = 3
-    LONGEST_FRAGMENT = 1024
     MEASURING_ROOM = 600  # a fragment's length is sampled only where a long one would have fitted too
     MAX_PATH = 256
 
 CELL = 1 << CELL_BITS
+cdef int LONGEST_FRAGMENT = profile.LONGEST_FRAGMENT
 
 
 cdef struct Span:  # part of a fragment

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble.backbones import Backbones
-from spata.assemble.placer import Match, Placer
+from spata.assemble.placer import Match, Placer, flip
 from spata.reads.chunk import UNKNOWN
 from spata.sequence import FILLED, plain, reverse_complement
 
@@ -111,32 +111,29 @@ class _GenomeBridges:
         placer: Placer,
         k: int,
     ) -> None:
-        self.sequences, self.matches, self.links, self.placer, self.k = sequences, matches, links, placer, k
-        rows = []
-        for number, own in enumerate(matches):
-            size = len(sequences[number])
-            for start, end, site, window, _ in own:
-                rows.append((site, site + end - start, 2 * number, start, window))
-                rows.append((start - end - site, -site, 2 * number + 1, size - end, window ^ 1))
-        self.rows = sorted(rows)
+        self.sequences, self.links, self.placer, self.k = sequences, links, placer, k
+        self.strands = [
+            strand
+            for sequence, own in zip(sequences, matches, strict=True)
+            for strand in (own, flip(own, len(sequence)))
+        ]
+        """The matches of each strand of each backbone."""
+        self.rows = sorted(
+            (match.site, match.end_site, strand, match.start, match.window)
+            for strand, own in enumerate(self.strands)
+            for match in own
+        )
         """Every match on both strands: first site, end site, strand of the backbone, offset, window."""
         self.sites = [row[0] for row in self.rows]
         self.reach = list(accumulate((row[1] for row in self.rows), max))
 
     def tails(self) -> dict[int, Tail]:
         tails = {}
-        for number, own in enumerate(self.matches):
+        for end, own in enumerate(self.strands):
             if own:
-                right = (
-                    2 * number,
-                    len(self.sequences[number]) - own[-1].end,
-                    own[-1].end_site,
-                    own[-1].window,
-                )
-                left = 2 * number + 1, own[0].start, -own[0].site, own[0].window ^ 1
-                for end, trim, site, window in right, left:
-                    if trim <= MAX_TRIM and (bases := self._onward(end, site, window)):
-                        tails[end] = Tail(trim, bases)
+                trim = len(self.sequences[end >> 1]) - own[-1].end
+                if trim <= MAX_TRIM and (bases := self._onward(end, own[-1].end_site, own[-1].window)):
+                    tails[end] = Tail(trim, bases)
         return tails
 
     def _onward(self, end: int, site: int, window: int) -> bytes:
@@ -168,9 +165,8 @@ class _GenomeBridges:
         """Does a read facing this end have its mate on a backbone that lies beyond it?"""
         for other in self.links.get(end, ()):
             other = other if other >= 0 else -1 - other
-            for match in self.matches[other >> 1]:
-                if 0 < (match.end_site if other & 1 else -match.site) - site <= MATE_DISTANCE:
-                    return True
+            if any(0 < match.end_site - site <= MATE_DISTANCE for match in self.strands[other ^ 1]):
+                return True
         return False
 
     def _copy(self, strand: int, offset: int) -> bytes:
