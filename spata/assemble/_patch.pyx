@@ -28,6 +28,7 @@ cdef enum:
     BASES_PER_MISMATCH = 50  # and this much longer for each mismatch
     MIN_REMAINDER = 4  # of a match, once longer ones have taken their part
     MARGIN = 8  # bases left unglued at a fork; see zipping.py
+    WELL_PLACED = 5  # the depth from which two backbones at one place on the genome are glued within a repeat
     DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper
 
 
@@ -42,6 +43,7 @@ cdef class Patcher:
         const uint8_t[::1] bases
         const int64_t[::1] starts, places
         const uint16_t[::1] depth
+        const double[::1] mean_depths
         int k
         double e1
         KeyIndex index
@@ -54,6 +56,7 @@ cdef class Patcher:
 
     def __init__(self, bases, starts, depth, places, int k, double e1):
         self.bases, self.starts, self.depth, self.places, self.k, self.e1 = bases, starts, depth, places, k, e1
+        self.mean_depths = np.add.reduceat(depth, starts[:-1], dtype=np.int64) / np.diff(starts)
         self.columns.resize(self.bases.shape[0], -1)
         self.visited.resize(self.bases.shape[0], -1)
         self.cuts.resize(self.bases.shape[0] + 1)
@@ -102,7 +105,8 @@ cdef class Patcher:
             return
         if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches:
             if repeat or unique_bases(query - before, length) < self.k or self.placed_apart(origin, &patch):
-                return
+                if mismatches > 1 or not self.placed_together(backbone, other, &patch):
+                    return
         if step == -1:
             margin_left, margin_right = margin_right, margin_left
         self.found.push_back(Patch(patch.start + margin_left, patch.end - margin_right, patch.target + step * margin_left, step))
@@ -113,6 +117,18 @@ cdef class Patcher:
         cdef int64_t here = self.places[origin + patch.start + middle]
         cdef int64_t there = self.places[patch.target + patch.step * middle]
         return here != 0 and there != 0 and llabs(here - there) > patch.end - patch.start
+
+    cdef bint placed_together(self, int backbone, int other, Patch *patch) noexcept nogil:
+        """Does the genome say that they are one copy? Faint ones are left apart: most are intron."""
+        cdef int64_t here, there
+        cdef int i
+        if min(self.mean_depths[backbone], self.mean_depths[other]) < WELL_PLACED:
+            return False
+        for i in range(patch.end - patch.start):
+            here, there = self.places[self.starts[backbone] + patch.start + i], self.places[patch.target + patch.step * i]
+            if here and there:
+                return here == there
+        return False
 
     cdef void find_patches(self, int backbone) except *:
         cdef int64_t origin = self.starts[backbone]
