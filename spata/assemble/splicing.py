@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spata.assemble import signals
+from spata.assemble.chance import Signal, Signals
 from spata.assemble.graph import Node, continuation
 from spata.assemble.placer import Match, Placer, intron_between
 from spata.assemble.threads import Threads
@@ -38,7 +39,7 @@ class Splicing:
 
 
 def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
-    splicing = Splicing()
+    splicing, found = Splicing(), Signals(threads)
     for number, node in enumerate(threads.nodes) if placer else ():
         low = FUZZ if node.predecessors else 0
         high = len(node.sequence) - (FUZZ if node.successors else 0)
@@ -47,28 +48,26 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
             sequence = before + continuation(node, len(node.sequence) + CONTEXT)
             for first, second in pairwise(placer.place(sequence, reach=0)):
                 if second.signal and low < second.start - len(before) < high:
-                    splicing.junctions.setdefault(number, []).append(
-                        (second.start - len(before), second.signal)
-                    )
-                elif _is_jump(first, second, sequence, placer) and low < first.end - len(before) < high:
+                    signal = Signal(second.signal, (first.end_site, second.site))
+                    found.inner.setdefault(number, {})[second.start - len(before)] = signal
+                elif is_jump(first, second, sequence, placer) and low < first.end - len(before) < high:
                     splicing.jumps.setdefault(number, []).append(first.end - len(before))
-    splicing.junctions = {number: _without_strays(own) for number, own in splicing.junctions.items()}
     for source, target, _ in threads.edges:
-        splicing.joints[source, target] = _joint(threads.nodes[source], threads.nodes[target], placer)
+        joint, intron = _joint(threads.nodes[source], threads.nodes[target], placer)
+        splicing.joints[source, target] = joint
+        if joint.strand:
+            found.edges[source, target] = Signal(joint.strand, intron)
+
+    found.drop_chance(placer)
+    for number, own in found.inner.items():
+        splicing.junctions[number] = [(offset, signal.strand) for offset, signal in own.items()]
+    for edge, joint in splicing.joints.items():
+        if joint.strand and edge not in found.edges:
+            splicing.joints[edge] = joint._replace(strand=0)
     return splicing
 
 
-def _without_strays(junctions: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """A lone junction between two of the other strand is a deletion that has splice signals by chance."""
-    strands = [0, *(strand for _, strand in junctions), 0]
-    return [
-        junction
-        for at, junction in enumerate(junctions)
-        if not strands[at] == strands[at + 2] == -junction[1]
-    ]
-
-
-def _is_jump(first: Match, second: Match, sequence: bytes, placer: Placer) -> bool:
+def is_jump(first: Match, second: Match, sequence: bytes, placer: Placer) -> bool:
     apart = (
         first.window != second.window
         or abs(second.site - first.end_site) > 2 * CONTEXT + second.start - first.end
@@ -85,7 +84,8 @@ def _tail(node: Node, length: int) -> bytes:
     return continuation(node, length, backwards=True)
 
 
-def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
+def _joint(source: Node, target: Node, placer: Placer | None) -> tuple[Joint, tuple[int, int] | None]:
+    """Also the sites between which the edge skips genome, if it is seen to."""
     if placer:
         before = _tail(source, CONTEXT)
         sequence, middle = before + continuation(target, CONTEXT), len(before)
@@ -95,13 +95,12 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> Joint:
         ]:
             first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
             odd = not second.signal and (
-                first.window == second.window or _is_jump(first, second, sequence, placer)
+                first.window == second.window or is_jump(first, second, sequence, placer)
             )
-            return Joint(intron_between(first, second), second.signal, odd)
+            return Joint(intron_between(first, second), second.signal, odd), (first.end_site, second.site)
         if any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches):
-            return Joint()
+            return Joint(), None
     onward = [continuation(node, signals.FLANK) for node in source.successors if node is not target]
     inward = [_tail(node, signals.FLANK) for node in target.predecessors if node is not source]
-    return Joint(
-        *signals.judge_edge(_tail(source, signals.FLANK), continuation(target, signals.FLANK), onward, inward)
-    )
+    before, after = _tail(source, signals.FLANK), continuation(target, signals.FLANK)
+    return Joint(*signals.judge_edge(before, after, onward, inward)), None
