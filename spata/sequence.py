@@ -21,6 +21,7 @@ def _code(letter: str) -> int:
 _LETTERS = bytes(_letter(code) for code in range(256))
 _CODES = bytes(_code(chr(letter)) if letter < 128 else UNKNOWN for letter in range(256))
 _COMPLEMENTS = bytes(code ^ 3 for code in range(256))
+_FILL = bytes(code | FILLED for code in range(256))
 _PLAIN = bytes(code & 3 for code in range(256))
 
 
@@ -34,6 +35,11 @@ def encode(text: str) -> bytes:
 
 def reverse_complement(codes: bytes) -> bytes:
     return codes.translate(_COMPLEMENTS)[::-1]
+
+
+def filled(codes: bytes) -> bytes:
+    """Marked as taken from the genome."""
+    return codes.translate(_FILL)
 
 
 def plain(codes: bytes) -> bytes:

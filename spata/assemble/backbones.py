@@ -39,6 +39,13 @@ class Backbones:
     def __len__(self) -> int:
         return len(self.read_counts)
 
+    def split_pairs(self) -> NDArray[np.int32]:
+        """The three columns of `layout` for pairs that lie on two backbones, each with a row for a pair."""
+        pairs = self.layout.reshape(-1, 2, 3)
+        apart = (pairs[:, 0, 0] != pairs[:, 1, 0]) & (pairs[:, :, 0].min(axis=1) >= 0)
+        columns: NDArray[np.int32] = np.moveaxis(pairs[apart], 2, 0)
+        return columns
+
 
 def grow_backbones(
     chunks: Iterable[MarkedChunk], options: Options, *, by_longest_overlap: bool = False

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from spata.assemble.backbones import Backbones
 from spata.assemble.placer import Match, Placer, flip
 from spata.reads.chunk import UNKNOWN
-from spata.sequence import FILLED, plain, reverse_complement
+from spata.sequence import filled, plain, reverse_complement
 
 FREE_GAP = 40
 """A gap this short is filled without a pair across it. Few introns are shorter."""
@@ -36,8 +36,6 @@ SPARE = 6
 """Bases copied from the neighbour beyond k."""
 MAX_LOOKBACK = 50
 """Matches looked at that start before a site, in search of one that covers it."""
-
-_FILL = bytes(code | FILLED for code in range(16)) * 16
 
 
 class Tail(NamedTuple):
@@ -70,9 +68,7 @@ def _strand(sequences: list[bytes], number: int) -> bytes:
 
 def _linked_ends(backbones: Backbones) -> dict[int, set[int]]:
     """For each end, the ends that the mates of reads facing it face in turn. Far ends count as -1 - end."""
-    pairs = backbones.layout.reshape(-1, 2, 3)
-    pairs = pairs[(pairs[:, 0, 0] != pairs[:, 1, 0]) & (pairs[:, :, 0].min(axis=1) >= 0)]
-    numbers, offsets, flipped = pairs[:, :, 0], pairs[:, :, 1], pairs[:, :, 2]
+    numbers, offsets, flipped = backbones.split_pairs()
     distances = np.where(flipped, offsets, np.diff(backbones.starts)[numbers] - offsets)
     ends = np.where(distances <= MATE_REACH, 2 * numbers + flipped, -1 - 2 * numbers - flipped)
     links = defaultdict(set)
@@ -159,7 +155,7 @@ class _GenomeBridges:
         if gap > FREE_GAP and not (self._is_spanned(end, site) or self._is_spanned(strand ^ 1, -first)):
             return b""
         fill = self.placer.genome(site, first)
-        return b"" if max(fill) & UNKNOWN else fill.translate(_FILL) + self._copy(strand, offset)
+        return b"" if max(fill) & UNKNOWN else filled(fill) + self._copy(strand, offset)
 
     def _is_spanned(self, end: int, site: int) -> bool:
         """Does a read facing this end have its mate on a backbone that lies beyond it?"""

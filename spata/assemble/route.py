@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from spata.annotation import Annotation
 from spata.assemble import calls as calling
 from spata.assemble import verdicts
-from spata.assemble.backbones import grow_backbones
+from spata.assemble.backbones import Backbones, grow_backbones
 from spata.assemble.bridges import bridge
 from spata.assemble.calls import Call
 from spata.assemble.cutting import cut_pieces
-from spata.assemble.graph import Node
+from spata.assemble.ends import trim_foreign_ends
+from spata.assemble.gaps import close_gaps
+from spata.assemble.graph import Graph, Node
 from spata.assemble.introns import intron_depths
 from spata.assemble.known import known_paths
 from spata.assemble.loci import make_loci
@@ -26,7 +28,7 @@ from spata.assemble.phased import choose_paths
 from spata.assemble.pieces import Path, PieceGraph
 from spata.assemble.placer import Placer
 from spata.assemble.profile import Profile
-from spata.assemble.simplify import simplify
+from spata.assemble.simplify import drop_tips, simplify, trim_filled_ends
 from spata.assemble.splicing import find_splicing
 from spata.assemble.support import supported_graph
 from spata.assemble.threads import Threads, thread_fragments
@@ -82,6 +84,8 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     simplify(graph)
     if strategy.trim:
         strategy.trim(graph)
+    if placer:
+        _mend_ends(graph, backbones, placer, profile)
     components = list(filter(_worth_threading, graph.components()))
     if not components:
         return Graphs([], placer, None, flags)
@@ -103,12 +107,23 @@ def call_transcripts(
     return STRATEGIES[options.method].call(graph, placer, profile)
 
 
+def _mend_ends(graph: Graph, backbones: Backbones, placer: Placer, profile: Profile) -> None:
+    close_gaps(graph, backbones, placer, profile)
+    graph.compact()
+    for nodes in filter(_worth_threading, graph.components()):
+        trim_foreign_ends(graph, nodes, placer)
+    drop_tips(graph)
+    graph.compact()
+    trim_filled_ends(graph)
+
+
 def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:
     introns = intron_depths(graph)
     mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
     whole: list[Path] = [(0,)]
     paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else (whole, True)
-    calls = verdicts.judge(graph, calling.measure(graph, mixture, paths, placer, profile), introns)
+    calls = calling.measure(graph, mixture, paths, placer, profile)
+    verdicts.judge(graph, calls, introns)
     return calls, [] if finished else ["search_cut_short"]
 
 
