@@ -11,16 +11,21 @@ from spata.assemble._mixture import Mixture
 from spata.assemble.pieces import Path, PieceGraph
 from spata.assemble.placer import Match, Placer
 from spata.assemble.profile import Profile
+from spata.assemble.variants import Isoform, revise
 
 MIN_LENGTH = 200
 MIN_FRAGMENT_COVERAGE = 1.5
 """Sequence shorter or fainter than this is not reported at all."""
+MIN_VOUCHED_COVERAGE = 0.5
+"""Less will do if splice signals vouch for it, or it is a sound variant of a deeper isoform."""
 COUNTING_BACKGROUND = 0.01
 """When paths are counted, the background keeps only what none of them can explain."""
 MIN_OWN_SUPPORT = 0.2
 """Of its coverage: the reads on the best edge that sets a path apart from deeper ones."""
 MIN_BREAK = 10
 """A smaller insertion or deletion does not make another transcript."""
+MIN_SURE_EXON = 12
+"""A shorter first or last exon is too often found by chance to tell the strand."""
 MIN_LONGER_SHARE = 0.3
 """Of paths with the same introns, the longest stands for all if it is this deep beside the deepest."""
 
@@ -37,6 +42,18 @@ class Call:
     """By splice signals, or 0."""
     matches: list[Match]
     partial: bool = False
+    sound: bool = False
+    """It is a deeper isoform but for one detour that keeps the reading frame."""
+
+    @property
+    def sense(self) -> int:
+        """`strand`, or else that of a junction too near an end for the graph to have shown it."""
+        signals = sum(
+            second.signal
+            for first, second in pairwise(self.matches)
+            if min(first.end - first.start, second.end - second.start) >= MIN_SURE_EXON
+        )
+        return self.strand or (signals > 0) - (signals < 0)
 
     def breaks(self) -> tuple[tuple[int, int], ...]:
         """The sites between which it skips genome, as at an intron, or has sequence of its own."""
@@ -66,11 +83,30 @@ def measure(
     """The deepest first. Paths that differ only in their ends or alleles become one."""
     calls = uncounted_calls(graph, paths, placer)
     _count(calls, mixture, profile)
+    if graph.links:
+        calls = _revised(graph, mixture, calls, placer, profile)
     if len(distinct := _one_of_each_chain(_with_own_evidence(graph, calls))) < len(calls):
         _count(calls := distinct, mixture, profile)
     return [
-        call for call in calls if len(call.sequence) >= MIN_LENGTH and call.coverage >= MIN_FRAGMENT_COVERAGE
+        call
+        for call in calls
+        if len(call.sequence) >= MIN_LENGTH
+        and call.coverage >= (MIN_VOUCHED_COVERAGE if call.sound or call.strand else MIN_FRAGMENT_COVERAGE)
     ]
+
+
+def _revised(
+    graph: PieceGraph, mixture: Mixture, calls: list[Call], placer: Placer | None, profile: Profile
+) -> list[Call]:
+    old = {call.path: call for call in calls}
+    chosen = [Isoform(call.path, call.coverage, 1 if profile.stranded else call.strand) for call in calls]
+    paths, sound = revise(graph, chosen)
+    if old.keys() != set(paths):
+        calls = [old.get(path) or uncounted_calls(graph, [path], placer)[0] for path in paths]
+        _count(calls, mixture, profile)
+    for call in calls:
+        call.sound = call.path in sound
+    return calls
 
 
 def _count(calls: list[Call], mixture: Mixture, profile: Profile) -> None:

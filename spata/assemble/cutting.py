@@ -15,11 +15,14 @@ from spata.assemble.profile import Profile
 from spata.assemble.splicing import Joint, Splicing
 from spata.assemble.steps import find_steps
 from spata.assemble.threads import Threads
+from spata.assemble.variants import VALLEY
 
 PIECE_CELLS, MOST_DIVISIONS = 24, 12
 """A long vertex is divided about every 200 bases, but into no more than twelve."""
 DIVIDED_COVERAGE = 10
 """Shallower coverage could not show where a minor isoform ends."""
+VALLEY_MARGIN = 300
+"""Bases at the ends of a vertex, where thin coverage is no sign of two genes."""
 
 
 def cut_pieces(
@@ -60,7 +63,7 @@ class _Cutting:
         self.threads, self.splicing, self.cells = threads, splicing, threads.cells.tolist()
         self.rises, self.falls = find_steps(threads, profile)
         self.jumps = {self._cell(vertex, at) for vertex, offsets in splicing.jumps.items() for at in offsets}
-        cuts = {*self.cells, *self.rises, *self.falls}
+        cuts = {*self.cells, *self.rises, *self.falls, *self._valleys()}
         cuts.update(
             self._regular_cuts(sorted(cuts)), self.jumps, self._strand_changes(), *map(self._bounds, known)
         )
@@ -78,6 +81,18 @@ class _Cutting:
 
     def _bounds(self, known: KnownPath) -> tuple[int, int]:
         return self._cell(known.vertices[0], known.start), self._cell(known.vertices[-1], known.end - 1) + 1
+
+    def _valleys(self) -> Iterator[int]:
+        """Around and within the thinnest place of a long vertex. Between equal depths it shows no step."""
+        for vertex, node in enumerate(self.threads.nodes):
+            if len(node.sequence) > 2 * VALLEY_MARGIN and node.coverage >= DIVIDED_COVERAGE:
+                start, end = self.threads.starts[vertex : vertex + 2].tolist()
+                inner = self.threads.coverage[start + VALLEY_MARGIN : end - VALLEY_MARGIN]
+                lowest = int(inner.argmin())
+                if inner[lowest] + 1 <= VALLEY * node.coverage:
+                    thick = np.flatnonzero(inner > VALLEY * node.coverage)
+                    around = thick[thick < lowest][-1:].tolist() + thick[thick > lowest][:1].tolist()
+                    yield from (self._cell(vertex, VALLEY_MARGIN + at) for at in (lowest, *around))
 
     def _strand_changes(self) -> Iterator[int]:
         """Between the junctions of two genes that touch."""

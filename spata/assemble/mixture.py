@@ -13,6 +13,7 @@ A background, in proportion to the depth nearby, stands for pre-mRNA and artifac
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spata.assemble._mixture import Mixture
 from spata.assemble.pieces import PieceGraph
@@ -20,14 +21,16 @@ from spata.assemble.profile import Profile
 
 BACKGROUND = 0.0005
 """Of the depth nearby: misplaced reads, chimeras and splicing errors."""
-INTRON_BACKGROUND = 0.05
+INTRON_BACKGROUND = 0.06
 """Of the reads that splice an intron out: the pre-mRNA that a poly(A) library has."""
 LEAST_BACKGROUND = 0.02
 """In coverage, however shallow the locus."""
+SHORTEST_TIP = 70
+"""A shorter first or last exon is more likely cut short by too few reads, so it counts as this long."""
 REACH = 2000
 """Bases over which a gene's depth fades as the measure of its neighbours' background."""
-EVENNESS = 0.001
-"""The factor's shape for each base, times the library's roughness: a tenth of what the roughness of a
+EVENNESS = 0.0005
+"""The factor's shape for each base, times the library's roughness: a twentieth of what the roughness of a
 hundred bases would give, because biases also drift over far more than that."""
 DEEP_EVENNESS, BACKGROUND_EVENNESS = 0.03, 2
 """Added in proportion to depth and to background, or a factor could blow background up to any depth."""
@@ -50,7 +53,7 @@ def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], p
     backgrounds = BACKGROUND * rates
     backgrounds += (INTRON_BACKGROUND * np.array(introns) + LEAST_BACKGROUND) / profile.bases_per_fragment
     return Mixture(
-        np.array([len(piece.sequence) for piece in graph.pieces], np.int32),
+        _exposed_lengths(graph),
         classes.first_piece,
         classes.starts,
         classes.members,
@@ -63,3 +66,18 @@ def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], p
         profile.length_weights,
         profile.fragment_mean,
     )
+
+
+def _exposed_lengths(graph: PieceGraph) -> NDArray[np.int32]:
+    """Without this, a stub of one read would fit a deep isoform as well as its true first exon does."""
+    lengths = [len(piece.sequence) for piece in graph.pieces]
+    leaving, entering = [0] * len(lengths), [0] * len(lengths)
+    for source, target, _, _ in graph.links:
+        leaving[source] += 1
+        entering[target] += 1
+    for source, target, _, _ in graph.links:
+        if not entering[source] and entering[target] > 1:
+            lengths[source] = max(lengths[source], SHORTEST_TIP)
+        if not leaving[target] and leaving[source] > 1:
+            lengths[target] = max(lengths[target], SHORTEST_TIP)
+    return np.array(lengths, np.int32)

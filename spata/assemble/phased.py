@@ -17,11 +17,13 @@ from spata.assemble.profile import Profile
 
 PATH_COST, PATH_DEPTH_COST = 2.5, 0.002
 """Of any path: less than one read across a new junction earns. The second is per unit of coverage."""
-END_COST, END_DEPTH_COST = 3.0, 0.01
+END_COST, END_DEPTH_COST = 2.5, 0.01
 """Of starting or ending inside the graph; and for each read that goes on past that place.
 
 It is paid again where no step in coverage is seen, and once more at the very edge of an exon.
 """
+SINGLE_END_DEPTH_COST = 0.1
+"""In its place for single reads, which show only one end of each fragment and so blur the steps."""
 SHARP = 6.0
 """The sharpness at which a step has shed half of the second payment."""
 LAST_EXON = 0.5
@@ -30,6 +32,8 @@ NESTED_COST, NESTED_DEPTH_COST = 20.0, 0.5
 """Added, times the library's roughness, for a path that is only a part of another."""
 DRIFT = 0.1
 """Added to the roughness there: even a smooth library drifts along a transcript."""
+RAMP, RAMP_COST, RAMP_DEPTH_COST = 150, 10.0, 0.3
+"""Added for an end within so many bases of a dead end at which single reads thin out anyway."""
 INTRON_COST = 3.0
 """Of entering or leaving what seems to be an intron."""
 ODD_JOINT_COST = 4.0
@@ -74,6 +78,7 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
     for link in graph.links:
         here, beyond = (link.target, link.source) if backwards else (link.source, link.target)
         onward[here].append((beyond, link))
+    depth_cost = END_DEPTH_COST if profile.paired else SINGLE_END_DEPTH_COST
     costs, nested, last_exon = [0.0] * len(onward), [0.0] * len(onward), [True] * len(onward)
     for number in range(len(onward))[:: 1 if backwards else -1]:
         if not onward[number]:
@@ -91,6 +96,22 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
         reads *= min(1, 2 * step.ratio) if step else 1
         if sound:
             costs[number] = (
-                payments * (END_COST + END_DEPTH_COST * reads) * (LAST_EXON if last_exon[number] else 1)
+                payments * (END_COST + depth_cost * reads) * (LAST_EXON if last_exon[number] else 1)
             )
-    return np.array([costs, nested])
+    return np.array([costs + _ramp_costs(graph, onward, profile, backwards=backwards), nested])
+
+
+def _ramp_costs(
+    graph: PieceGraph, onward: list[list[tuple[int, Link]]], profile: Profile, *, backwards: bool
+) -> NDArray[np.float64]:
+    """Stranded single reads see one end of each fragment, and so thin out at a transcript's other end."""
+    costs, distances = np.zeros(len(onward)), [0] * len(onward)
+    if profile.paired or not profile.stranded or (1 if backwards else -1) in profile.senses:
+        return costs
+    for number in range(len(onward))[:: 1 if backwards else -1]:
+        if onward[number]:
+            beyond, link = max(onward[number], key=lambda step: step[1].support)
+            distances[number] = distances[beyond] + len(graph.pieces[beyond].sequence)
+            if distances[number] < RAMP and not link.joint.odd:
+                costs[number] = RAMP_COST + RAMP_DEPTH_COST * graph.pieces[number].coverage
+    return costs

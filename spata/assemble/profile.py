@@ -26,6 +26,8 @@ class Profile:
     """How unevenly fragments start along a transcript: the squared variation over a hundred bases."""
     differences: float = 0
     """The share of good bases that differ from the consensus: unflagged errors, and alleles."""
+    paired: bool = True
+    """Whether most fragments were read from both ends."""
 
     @property
     def stranded(self) -> bool:

@@ -123,7 +123,7 @@ def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> 
     whole: list[Path] = [(0,)]
     paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else (whole, True)
     calls = calling.measure(graph, mixture, paths, placer, profile)
-    verdicts.judge(graph, calls, introns)
+    verdicts.judge(graph, calls, introns, paired=profile.paired)
     return calls, [] if finished else ["search_cut_short"]
 
 

@@ -83,6 +83,7 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
         round(bases, 1),
         _roughness(neighbours),
         differences,
+        2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
     )
     return Survey(profile, reports, warnings)
 

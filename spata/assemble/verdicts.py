@@ -3,20 +3,26 @@
 from itertools import pairwise
 
 from spata.assemble.calls import Call
-from spata.assemble.frames import Frame, longest_frame
+from spata.assemble.frames import Frame, sense_frame
 from spata.assemble.pieces import PieceGraph
-from spata.sequence import REPEAT, reverse_complement
+from spata.sequence import REPEAT
 
-MIN_SPLICED_COVERAGE = 2.0
+MIN_SPLICED_COVERAGE = 1.2
 """Splice signals vouch for a transcript, so it needs little more than to be covered."""
 MIN_UNSPLICED_COVERAGE = 6.0
 """Most faint unspliced sequence is intron or genomic DNA."""
-MIN_UNKNOWN_COVERAGE = 3.5
-"""Without a place on the genome, it may be either."""
-MIN_SHARE = 0.03
+MIN_UNKNOWN_COVERAGE, MIN_CODING_COVERAGE = 3.5, 2.5
+"""Without a place on the genome, it may be either. A long reading frame makes it less likely to be intron."""
+CODING_CODONS = 120
+"""The length of such a frame."""
+MIN_SHARE = 0.02
 """Of the deepest transcript with which it shares sequence."""
-MIN_PLAIN_SHARE, MIN_PLAIN_COVERAGE = 0.2, 5.0
+MIN_PLAIN_SHARE, MIN_PLAIN_COVERAGE = 0.1, 5.0
 """Likewise for an isoform with no junction of its own, whose evidence is only coverage."""
+MIN_BROKEN_SHARE = 0.4
+"""And for such an isoform that also breaks the reading frame, as pre-mRNA does."""
+MIN_SOUND_PLAIN_SHARE, MIN_SOUND_PLAIN_COVERAGE = 0.08, 3.0
+"""And for one that is a sound variant. With a junction of its own, that needs only `MIN_SHARE`."""
 MIN_INTRONIC_SHARE = 0.1
 """Of the reads that splice out an intron which it keeps."""
 MIN_SHADOW_SHARE = 0.1
@@ -28,16 +34,22 @@ FAMILY_LENGTH, FAMILY_COVERAGE = 500, 25
 MAX_STRAYS = 0.15
 """Of an unspliced call's fragments: with more mates missing beyond its ends, it is part of something."""
 SURE_COVERAGE = 5.0
-"""Below this a transcript often has a gap, and one whose reading frame runs off its end is cut short."""
-NOISE_SHARE, NOISE_COVERAGE, KEPT_FRAME = 0.2, 7, 0.8
-"""An isoform this minor and faint that keeps less of the main one's reading frame is splicing noise."""
+"""Below this a transcript often has a gap. It is cut short if its reading frame runs off its end."""
+FAINT_STRAYS = 0.6
+"""Or if it has this many missing mates for each unit of coverage."""
+LONG, SURE_LONG_COVERAGE = 1000, 4.0
+"""Less is sure for a transcript this long, of which a missing end is a small part."""
+MIN_SINGLE_COVERAGE, SURE_SINGLE_COVERAGE = 2.0, 7.0
+"""Single reads have no mates to bridge a gap or to betray one, so more is asked of them."""
+NOISE_COVERAGE, KEPT_FRAME = 7, 0.8
+"""An isoform this faint that keeps less of the main one's reading frame is splicing noise."""
 MIN_CODONS, MIN_CODING = 80, 0.8
 """An open frame means something when it is this long, and this share of the sequence."""
 
 _IS_REPEAT = bytes(bool(code & REPEAT) for code in range(256))
 
 
-def judge(graph: PieceGraph, calls: list[Call], introns: list[float]) -> list[Call]:
+def judge(graph: PieceGraph, calls: list[Call], introns: list[float], *, paired: bool = True) -> list[Call]:
     """Set `partial` on calls, which come deepest first."""
     deepest: dict[int, Call] = {}
     spliced = {(link.source, link.target) for link in graph.links if link.joint.spliced}
@@ -46,14 +58,14 @@ def judge(graph: PieceGraph, calls: list[Call], introns: list[float]) -> list[Ca
         rivals = (deepest[piece] for piece in call.path if piece in deepest)
         rival = max(rivals, key=lambda other: other.coverage, default=None)
         junctions = _junctions(call, spliced, introns)
+        plain = junctions <= seen
         call.partial = call.coverage < _least_coverage(graph, call, rival, introns)
         if not call.partial and call.path not in graph.known:
-            call.partial = _is_mostly_repeat(call) or _is_cut_short(graph, call)
-            if rival and not call.partial:
-                plain = junctions <= seen and call.coverage < max(
-                    MIN_PLAIN_COVERAGE, MIN_PLAIN_SHARE * rival.coverage
-                )
-                call.partial = plain or _is_splicing_noise(call, rival)
+            call.partial = _is_mostly_repeat(call) or _is_cut_short(graph, call, paired=paired)
+            call.partial |= bool(rival and _is_weak_isoform(call, rival, plain=plain))
+        if call.partial and call.sound and rival and not rival.partial:
+            share, least = (MIN_SOUND_PLAIN_SHARE, MIN_SOUND_PLAIN_COVERAGE) if plain else (MIN_SHARE, 0)
+            call.partial = call.coverage < max(least, share * rival.coverage)
         if not call.partial:
             seen |= junctions
         for piece in call.path:
@@ -71,17 +83,27 @@ def _junctions(call: Call, spliced: set[tuple[int, int]], introns: list[float]) 
 
 
 def _least_coverage(graph: PieceGraph, call: Call, rival: Call | None, introns: list[float]) -> float:
-    placed = MIN_SPLICED_COVERAGE if call.strand else MIN_UNSPLICED_COVERAGE
+    if call.matches:
+        least = MIN_SPLICED_COVERAGE if call.strand else MIN_UNSPLICED_COVERAGE
+    else:
+        coding = (
+            MIN_CODING_COVERAGE <= call.coverage < MIN_UNKNOWN_COVERAGE
+            and _frame(call).codons >= CODING_CODONS
+        )
+        least = MIN_CODING_COVERAGE if coding else MIN_UNKNOWN_COVERAGE
     return max(
-        placed if call.matches else MIN_UNKNOWN_COVERAGE,
+        least,
         MIN_SHARE * rival.coverage if rival else 0,
         MIN_INTRONIC_SHARE * max(introns[piece] for piece in call.path),
         0 if call.strand else MIN_SHADOW_SHARE * max(graph.pieces[piece].shadow for piece in call.path),
     )
 
 
-def _is_splicing_noise(call: Call, rival: Call) -> bool:
-    faint = call.coverage < min(NOISE_COVERAGE, NOISE_SHARE * rival.coverage)
+def _is_weak_isoform(call: Call, rival: Call, *, plain: bool) -> bool:
+    """A `plain` one has no junction of its own."""
+    if plain and call.coverage < max(MIN_PLAIN_COVERAGE, MIN_PLAIN_SHARE * rival.coverage):
+        return True
+    faint = call.coverage < max(NOISE_COVERAGE, plain * MIN_BROKEN_SHARE * rival.coverage)
     return faint and _frame(call).codons < KEPT_FRAME * _frame(rival).codons
 
 
@@ -92,17 +114,19 @@ def _is_mostly_repeat(call: Call) -> bool:
     return unique < max(MIN_UNIQUE, 0 if call.strand else MIN_UNIQUE_SHARE * len(call.sequence))
 
 
-def _is_cut_short(graph: PieceGraph, call: Call) -> bool:
+def _is_cut_short(graph: PieceGraph, call: Call, *, paired: bool) -> bool:
     strays = graph.pieces[call.path[0]].strays[0] + graph.pieces[call.path[-1]].strays[1]
     if not call.strand and strays > MAX_STRAYS * call.counts.sum():
         return True
-    if call.coverage >= SURE_COVERAGE:
+    if not paired and call.coverage < MIN_SINGLE_COVERAGE:
+        return True
+    sure = SURE_LONG_COVERAGE if len(call.sequence) >= LONG else SURE_COVERAGE
+    if call.coverage >= (sure if paired else SURE_SINGLE_COVERAGE):
         return False
     frame = _frame(call)
-    return not frame.closed and frame.codons >= max(MIN_CODONS, MIN_CODING * len(call.sequence) / 3)
+    runs_off = not frame.closed and frame.codons >= max(MIN_CODONS, MIN_CODING * len(call.sequence) / 3)
+    return runs_off or strays >= FAINT_STRAYS * call.coverage
 
 
 def _frame(call: Call) -> Frame:
-    """The longest open frame on the sense strand, or on either if that is unknown."""
-    strands = {1: call.sequence, -1: reverse_complement(call.sequence)}
-    return longest_frame(strands[call.strand]) if call.strand else max(map(longest_frame, strands.values()))
+    return sense_frame(call.sequence, call.strand)

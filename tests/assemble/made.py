@@ -8,6 +8,8 @@ from spata import pipeline
 from spata.inputs import Library, Options, Source
 from tests.drawn import random_bases, reverse_complement, write_fasta
 
+CODONS = ["GCA", "CTG", "GAA", "ACC", "GGT", "ATC", "AAG", "TTC", "ATA", "GTT", "ACT", "AGC", "TTA", "CTA"]
+
 
 def gene(*exons, intron=300, seed=""):
     """The exons with GT-AG introns between them."""
@@ -19,6 +21,12 @@ def gene(*exons, intron=300, seed=""):
 
 def padded(*parts):
     return random_bases(500, "left") + "".join(parts) + random_bases(500, "right")
+
+
+def coding(length, seed):
+    """Codons without a stop. The other five frames have many."""
+    rng = random.Random(seed)
+    return "".join(rng.choices(CODONS, k=length // 3))
 
 
 def mutated(sequence, rate, seed=0):

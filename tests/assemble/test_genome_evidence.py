@@ -5,7 +5,7 @@ import random
 import pytest
 
 from spata.inputs import Source
-from tests.assemble.made import gene, mutated, padded, run, tiled
+from tests.assemble.made import gene, mutated, padded, run, tiled, write_library
 from tests.drawn import random_bases, reverse_complement
 
 A, B, C, D, E = (
@@ -102,3 +102,39 @@ def test_a_faint_isoform_that_breaks_the_reading_frame_is_noise_and_one_that_kee
         pairs = tiled(first + last, 50) + tiled(first + cassette + last, 5)
         result = run(tmp_path, pairs, padded(gene(first, cassette, last)))
         assert (len(result.transcripts), len(result.records)) == (count, 2)
+
+
+def test_a_junction_with_the_other_strands_signals_does_not_split_a_gene_at_a_fork(tmp_path):
+    intron = "CT" + random_bases(200, "odd") + "AC"
+    genome = gene(A, B + intron + C, D, E)
+    pairs = tiled(WHOLE, 60) + tiled(B + intron + C, 3)
+    assert run(tmp_path, pairs, padded(genome)).transcripts == [WHOLE]
+
+
+def test_a_faint_spliced_transcript_is_partial_only_if_mates_lie_beyond_its_ends(tmp_path):
+    whole, genome = A + B + C, padded(gene(A, B, C, E))
+    pairs = [(whole[at : at + 100], whole[at + 75 : at + 175]) for at in (0, 130, 260, 380, 505)]
+    assert run(tmp_path, pairs, genome).transcripts == [whole]
+    result = run(tmp_path, pairs + [(whole[-120:-20], random_bases(100, n)) for n in "xy"], genome)
+    assert (result.transcripts, result.partial) == ([], [whole])
+
+
+def test_the_deepest_isoform_does_not_begin_with_the_stub_of_a_rare_first_exon(tmp_path):
+    rare = random_bases(200, "rare")
+    pairs = tiled(WHOLE, 4) + tiled(WHOLE[430:], 4) + tiled(B[30:] + C + E, 3)
+    pairs.append((rare[-24:] + B[:76], C[:100]))
+    result = run(tmp_path, pairs, padded(gene(rare, A, B, C, D, E)))
+    assert max(result.records, key=lambda record: record["coverage"])["sequence"] == WHOLE
+
+
+def test_single_reads_need_more_coverage_than_pairs_to_make_a_transcript(tmp_path):
+    whole = A + B + C
+    pairs = [(whole[at : at + 100],) * 2 for at in (*range(0, 580, 65), 580)]
+    result = run(tmp_path, [write_library(tmp_path, pairs, paired=False)], padded(gene(A, B, C)))
+    assert (result.transcripts, result.partial) == ([], [whole])
+
+
+def test_weak_signals_of_the_other_strand_do_not_cut_off_a_last_exon(tmp_path):
+    intron = "CTTTTT" + random_bases(200, "odd") + "GGGGGGAC"
+    genome = gene(A, B, C, D + intron + E)
+    assert run(tmp_path, tiled(WHOLE, 60), padded(genome)).transcripts == [WHOLE]

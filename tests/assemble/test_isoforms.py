@@ -1,5 +1,7 @@
 """Isoforms are rebuilt exactly, with a genome and without."""
 
+import random
+
 import pytest
 
 from tests.assemble.isoforms import exons, spell
@@ -154,3 +156,14 @@ def test_one_read_on_a_side_branch_does_not_turn_a_drift_in_coverage_into_an_iso
     stray = B[:50] + last[1000:1050], last[1100:1200]
     pairs = tiled(A + last, 30) + tiled(last[1000:], 12) + [stray]
     assert assemble(pairs, gene(A, last)).are(A + last)
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_stranded_single_reads_that_thin_out_at_one_end_make_one_whole_transcript(tmp_path, sense):
+    whole, rng = A + E, random.Random(0)
+    sizes = (max(100, round(rng.gauss(220, 50))) for _ in range(4000))
+    fragments = [whole[(start := rng.randrange(len(whole) - size + 1)) : start + size] for size in sizes]
+    pairs = [(fragment[:100], fragment[-100:]) for fragment in fragments]
+    strandedness = "forward" if sense > 0 else "reverse"
+    library = write_library(tmp_path, pairs, sense=sense, paired=False, strandedness=strandedness)
+    assert run(tmp_path, [library]).are(whole, slack=40)
