@@ -50,15 +50,16 @@ cdef struct Match:
 cdef class Placer:
     cdef:
         const uint8_t[::1] genome
-        const int64_t[:, ::1] windows
+        const int64_t[:, ::1] windows, surroundings
         KeyIndex index
         vector[int64_t] entry_positions
         vector[int32_t] entry_windows
         vector[uint8_t] query, flipped
         vector[Match] matches, chain
 
-    def __init__(self, genome, windows, const uint8_t[::1] bases):
+    def __init__(self, genome, windows, const uint8_t[::1] bases, surroundings=None):
         self.genome, self.windows = genome, windows
+        self.surroundings = windows if surroundings is None else surroundings
         cdef int bits = 16, number
         while bits < 30 and (1LL << bits) < 64 * bases.shape[0]:
             bits += 1
@@ -297,7 +298,8 @@ cdef class Placer:
                 break
             self.chain.pop_back()
             last = &self.chain.back()
-        cdef int64_t furthest = -self.windows[last.window >> 1, 0] if last.window & 1 else self.windows[last.window >> 1, 1]
+        cdef const int64_t *bounds = &self.surroundings[last.window >> 1, 0] if reach >= LONGEST else &self.windows[last.window >> 1, 0]
+        cdef int64_t furthest = -bounds[0] if last.window & 1 else bounds[1]
         furthest = min(furthest, last.end + last.shift + reach)
         if 3 <= size - last.end <= LONGEST_UNSEEDED and self.seek(last, size, furthest, 0, &tail):
             self.chain.push_back(tail)

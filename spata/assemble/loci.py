@@ -27,12 +27,12 @@ def make_loci(
 
     def same_gene(a: Call, b: Call) -> bool:
         shared = sum(len(graph.pieces[piece].sequence) for piece in set(a.path).intersection(b.path))
-        return a.strand * b.strand >= 0 and shared >= GENE_OVERLAP * min(len(a.sequence), len(b.sequence))
+        return a.sense * b.sense >= 0 and shared >= GENE_OVERLAP * min(len(a.sequence), len(b.sequence))
 
     def same_locus(a: Gene, b: Gene) -> bool:
         return a[1] == b[1] and not _pieces(a[0]).isdisjoint(_pieces(b[0]))
 
-    genes = [(gene, *orient(gene, profile)) for gene in _attach(calls, same_gene)]
+    genes = [(gene, *orient(gene, profile, placer)) for gene in _attach(calls, same_gene)]
     for own in _attach(genes, same_locus):
         yield _locus(graph, own, placer, samples)
 

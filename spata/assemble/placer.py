@@ -16,6 +16,9 @@ from spata.model import Block
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
 from spata.sequence import reverse_complement
 
+SURROUNDINGS = 100_000
+"""Bases around a window in which a short first or last exon may lie."""
+
 
 class Match(NamedTuple):
     """`sequence[start:end]` lies on the genome from `site` on, without a gap.
@@ -51,15 +54,25 @@ def intron_between(first: Match, second: Match) -> bool:
     return first.window == second.window and SHORTEST_INTRON <= skipped <= LONGEST_INTRON
 
 
+def _surroundings(windows: NDArray[np.int64], starts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The windows widened, each within its sequence."""
+    numbers = np.searchsorted(starts, windows[:, :1], "right") - 1
+    widened: NDArray[np.int64] = windows + np.array([-SURROUNDINGS, SURROUNDINGS])
+    return widened.clip(starts[numbers], starts[numbers + 1])
+
+
 class Placer:
     def __init__(self, index: GenomeIndex, windows: NDArray[np.int64], assembled: NDArray[np.uint8]) -> None:
         """`assembled` holds all the sequence that will be asked about, in any order."""
         self.index = index
         self._genome = np.asarray(index.bases)
-        self._kernel = _place.Placer(self._genome, windows, assembled)
+        self._kernel = _place.Placer(self._genome, windows, assembled, _surroundings(windows, index.starts))
 
     def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
-        """A first or last exon too short to have a seed is sought up to `reach` bases away."""
+        """A first or last exon too short to have a seed is sought up to `reach` bases away.
+
+        It has no anchor either, so by default it is also sought around the window.
+        """
         return list(map(Match._make, self._kernel.place(sequence, reach)))
 
     def genome(self, site: int, end_site: int) -> bytes:
