@@ -9,6 +9,7 @@ from spata.inputs import Library, Options, Source
 from tests.drawn import random_bases, reverse_complement, write_fasta
 
 CODONS = ["GCA", "CTG", "GAA", "ACC", "GGT", "ATC", "AAG", "TTC", "ATA", "GTT", "ACT", "AGC", "TTA", "CTA"]
+CODONS += ["TAC", "CAG"]
 
 
 def gene(*exons, intron=300, seed=""):
