@@ -27,6 +27,8 @@ SIGNAL_REACH = 45
 """Bases from the end within which a polyadenylation signal counts."""
 WEAK_SPLICE_ODDS = 1.0
 """The log odds that splice sites unlike the consensus are worth."""
+MIN_INTRON_LEAD = 2
+"""So many introns on one strand are no chance, whatever the species' consensus."""
 
 
 def orient(calls: list[Call], profile: Profile, placer: Placer | None = None) -> tuple[int, Orientation]:
@@ -54,9 +56,10 @@ def orient(calls: list[Call], profile: Profile, placer: Placer | None = None) ->
 
 
 def _has_sure_signals(call: Call, placer: Placer | None) -> bool:
-    """False if all that the genome shows of them is unlike the consensus."""
+    """False if the genome shows only a lone intron, or ones that disagree, all unlike the consensus."""
     introns = [(first.end_site, second.site) for first, second in pairwise(call.matches) if second.signal]
-    if not (placer and introns):
+    lead = call.sense * sum(match.signal for match in call.matches)
+    if not (placer and introns) or lead >= MIN_INTRON_LEAD:
         return True
     return any(site_bits(placer, *intron, call.sense) >= chance.MIN_BITS for intron in introns)
 

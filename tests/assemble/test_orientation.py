@@ -16,6 +16,10 @@ def oriented(result):
     return [(record["sequence"], record["orientation"]) for record in result.records]
 
 
+def weak_antisense_intron(seed):
+    return "CTTTCTTCCTTTCTTC" + random_bases(200, f"odd{seed}") + "GGGGGGAC"
+
+
 @strands
 def test_a_short_first_exon_far_from_all_anchors_tells_the_strand(tmp_path, strand):
     whole = FIRST[:19] + LAST
@@ -25,11 +29,18 @@ def test_a_short_first_exon_far_from_all_anchors_tells_the_strand(tmp_path, stra
 
 
 @strands
-def test_a_reading_frame_outweighs_splice_sites_unlike_the_consensus(tmp_path, strand):
+def test_a_reading_frame_outweighs_one_intron_unlike_the_consensus(tmp_path, strand):
     first, last = "ATG" + coding(297, "first"), coding(300, "last") + "TAA" + LAST
-    intron = "CTTTCTTCCTTTCTTC" + random_bases(200, "odd") + "GGGGGGAC"
-    result = run(tmp_path, tiled(first + last, 30), strand(padded(first, intron, last)))
+    result = run(tmp_path, tiled(first + last, 30), strand(padded(first, weak_antisense_intron(1), last)))
     assert oriented(result) == [(first + last, "reading_frame")]
+
+
+@strands
+def test_two_introns_that_agree_outweigh_a_reading_frame(tmp_path, strand):
+    exons = "ATG" + coding(297, "first"), coding(150, "middle"), coding(300, "last") + "TAA" + LAST
+    genome = padded(exons[0], weak_antisense_intron(1), exons[1], weak_antisense_intron(2), exons[2])
+    result = run(tmp_path, tiled("".join(exons), 30), strand(genome))
+    assert oriented(result) == [(reverse_complement("".join(exons)), "splice")]
 
 
 @strands
