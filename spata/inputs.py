@@ -1,8 +1,9 @@
 """What a user gives an assembly: files, libraries and options."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, get_args
+from typing import BinaryIO, Literal, get_args
 
 from spata.errors import InputError
 
@@ -16,6 +17,8 @@ class Source:
 
     path: Path
     name: str
+    opener: Callable[[], BinaryIO] | None = field(default=None, compare=False, repr=False)
+    """Opens the file each time in place of `path`, for a caller that must check what was opened."""
 
     @classmethod
     def at(cls, path: str | Path) -> "Source":

@@ -13,6 +13,7 @@ from spata.localize.genome import GenomeIndex
 from spata.localize.index import build_index
 from spata.monitor import Monitor
 from spata.reads.reader import Reader
+from spata.reads.stream import open_file
 from spata.store.core import Store
 from spata.store.folder import sync, tree_bytes
 from spata.store.imports import require_unchanged
@@ -98,7 +99,7 @@ class Step:
         return outcome
 
     def _checksum(self, monitor: Monitor) -> Outcome:
-        with self._genome().path.open("rb") as file:
+        with open_file(self._genome()) as file:
             return Outcome(sha256=hashlib.file_digest(file, "sha256").hexdigest())
 
     def _index(self, monitor: Monitor) -> Outcome:

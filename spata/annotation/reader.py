@@ -12,6 +12,7 @@ from spata.errors import InputError
 from spata.inputs import Source
 from spata.localize.genome import GenomeIndex
 from spata.placement import Span, merge_spans
+from spata.reads.stream import open_file
 from spata.reads.text import open_text
 
 NAMES_IN_A_MESSAGE = 3
@@ -67,11 +68,11 @@ def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
 def _parse(source: Source) -> tuple[list[ParsedTranscript], str]:
     """The transcripts, and the checksum of the file or, as a pipe cannot be read twice, of its text."""
     with open_text(source) as text:
-        if not source.path.is_file():
+        if not (source.opener or source.path.is_file()):
             content = text.read()
             return parse(content.split("\n"), source.name), hashlib.sha256(content.encode()).hexdigest()
         parsed = parse(text, source.name)
-    with source.path.open("rb") as file:
+    with open_file(source) as file:
         return parsed, hashlib.file_digest(file, "sha256").hexdigest()
 
 

@@ -1,5 +1,6 @@
 """The fragments of one lane: two files of mates, or one file of single, interleaved or BAM reads."""
 
+import os
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -28,12 +29,13 @@ class Lane:
         self.paired = len(sources) == 2
         self.statistics: list[FileStatistics] = []
         self.warnings: list[str] = []
-        self.size = sum(map(_size, sources))
+        found = [_status(source) for source in sources]
+        self.size = sum(status.st_size for status in found)
         self._sources = sources
         self._names = " and ".join(source.name for source in sources)
         self._conditions = conditions
         self._files: list[ReadFile] = []
-        if self.paired and sources[0].path.samefile(sources[1].path):
+        if self.paired and os.path.samestat(*found):
             raise self._same_mates()
 
     @property
@@ -133,11 +135,11 @@ class Lane:
         )
 
 
-def _size(source: Source) -> int:
+def _status(source: Source) -> os.stat_result:
     if is_pipe(source):
-        return 0
-    with open_file(source):
-        return source.path.stat().st_size
+        return source.path.stat()
+    with open_file(source) as file:
+        return os.fstat(file.fileno())
 
 
 def _alternate(batch: Records) -> Fragments:

@@ -66,14 +66,15 @@ class DamagedFile(InputError):
 
 def is_pipe(source: Source) -> bool:
     try:
-        return source.path.is_fifo()
+        return not source.opener and source.path.is_fifo()
     except OSError:  # which `open_file` will explain
         return False
 
 
 def open_file(source: Source) -> BinaryIO:
+    """Every input is opened here, and never by its path, so that a source's own opener is not bypassed."""
     try:
-        return source.path.open("rb")
+        return source.opener() if source.opener else source.path.open("rb")
     except FileNotFoundError:
         raise InputError(f"{source.name} does not exist. Check its name and folder.") from None
     except IsADirectoryError:

@@ -4,10 +4,12 @@ import os
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from spata.errors import SpataError
 from spata.inputs import Source
+from spata.store.foreign_files import open_unchanged
 from spata.store.models import Job, Upload, new_id
 
 MARKER = ".spata"
@@ -61,7 +63,10 @@ class DataFolder:
         return self.root / "uploads" / upload.id
 
     def source(self, upload: Upload) -> Source:
-        return Source(Path(upload.imported_path or self.upload(upload)), upload.name)
+        if not upload.imported_path:
+            return Source(self.upload(upload), upload.name)
+        path = Path(upload.imported_path)
+        return Source(path, upload.name, partial(open_unchanged, path, upload.size, upload.imported_mtime_ns))
 
     def index(self, genome: Upload) -> Path:
         """Each user has their own, or a quick job would tell that someone else holds the same genome."""

@@ -1,11 +1,10 @@
 """Files that are on the server already, used where they lie."""
 
 import os
-import stat
 from pathlib import Path
 
-from spata.errors import InputError
 from spata.store.core import Store
+from spata.store.foreign_files import NotPlain, open_plain, open_unchanged
 from spata.store.models import Upload, User
 from spata.store.refusals import Forbidden, Invalid
 from spata.store.text import file_name, storable
@@ -22,12 +21,16 @@ def import_file(store: Store, user: User, path: str) -> Upload:
             f"{path} does not lead to a file in your import folders ({folders}). "
             "Upload it, or ask an administrator to add its folder."
         )
+    not_plain = Invalid(f"{path} is not a plain file that the service can read. Check its name and mode.")
+    if storable(str(real)) != str(real):
+        raise not_plain
     try:
-        status = real.stat()
+        with open_plain(real) as file:
+            status = os.fstat(file.fileno())
+    except (NotPlain, PermissionError):
+        raise not_plain from None
     except OSError as error:
         raise Invalid(f"{path}: {error.strerror}. Check the path.") from None
-    if not stat.S_ISREG(status.st_mode) or not os.access(real, os.R_OK) or storable(str(real)) != str(real):
-        raise Invalid(f"{path} is not a plain file that the service can read. Check its name and mode.")
     upload = Upload(
         owner_id=user.id,
         name=file_name(path),
@@ -43,15 +46,6 @@ def import_file(store: Store, user: User, path: str) -> Upload:
 
 
 def require_unchanged(upload: Upload) -> None:
-    """An imported file can be edited, or swapped for a link to somewhere else, while its job waits."""
-    if not upload.imported_path:
-        return
-    try:
-        status = Path(upload.imported_path).stat()
-    except OSError as error:
-        raise InputError(
-            f"{upload.imported_path}: {error.strerror}. Put it where every worker can read it, and retry."
-        ) from None
-    moved = os.path.realpath(upload.imported_path) != upload.imported_path
-    if moved or (status.st_size, status.st_mtime_ns) != (upload.size, upload.imported_mtime_ns):
-        raise InputError(f"{upload.imported_path} has changed since it was imported. Submit a new job.")
+    """Fails a task early. The file is checked again each time that it is opened."""
+    if upload.imported_path:
+        open_unchanged(Path(upload.imported_path), upload.size, upload.imported_mtime_ns).close()
