@@ -5,8 +5,8 @@ from fastapi import APIRouter
 from api.auth import CurrentUser
 from api.dependencies import TheStore
 from api.views import NewTokenView, TokenView, UserView, user_view
-from spata.store import tokens
-from spata.store.tokens import TokenRequest
+from spata.store.accounts import tokens
+from spata.store.accounts.tokens import TokenRequest
 
 router = APIRouter(tags=["account"])
 

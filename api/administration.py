@@ -8,12 +8,13 @@ from api import accounts
 from api.auth import Administrator
 from api.dependencies import TheStore
 from api.views import NewTokenView, NewUserView, TokenView, UserView, user_view
-from spata.store import jobs, users
+from spata.store.accounts import users
+from spata.store.accounts.tokens import TokenRequest
+from spata.store.jobs import control
 from spata.store.models import User
-from spata.store.overview import Overview, overview
+from spata.store.queue.overview import Overview, overview
 from spata.store.recipes import Request
 from spata.store.text import Name
-from spata.store.tokens import TokenRequest
 
 router = APIRouter(prefix="/admin", tags=["administration"])
 
@@ -38,7 +39,7 @@ def get_overview(store: TheStore, _: Administrator) -> Overview:
 @router.post("/cancellations", status_code=204)
 def cancel_any_job(wanted: Cancellation, store: TheStore, administrator: Administrator) -> None:
     """Cancel anybody's job. Its log says who did."""
-    jobs.cancel_any_job(store, administrator, wanted.job_id)
+    control.cancel_any_job(store, administrator, wanted.job_id)
 
 
 @router.get("/users")

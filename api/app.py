@@ -15,7 +15,7 @@ from api.openapi import complete_schema
 from api.portal import site
 from api.tus import TusProtocol
 from spata.store.core import Store
-from spata.store.sweeper import sweep_until
+from spata.store.queue.sweeper import sweep_until
 from spata.version import VERSION
 
 THREADS = 256  # with the usual 40, a burst of submissions waiting their turn to write leaves none for readers

@@ -7,9 +7,9 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from api.cookies import SESSION_COOKIE, session_of
 from api.dependencies import TheStore
+from spata.store.accounts.tokens import require_token
 from spata.store.models import User
 from spata.store.refusals import Forbidden, Unauthenticated
-from spata.store.tokens import require_token
 
 _bearer = HTTPBearer(auto_error=False, description="A token from `spata users add` or `POST /tokens`.")
 

@@ -4,11 +4,11 @@ import hmac
 
 from fastapi import Request, Response
 
+from spata.store.accounts.sign_in import SESSION_LIFETIME
+from spata.store.accounts.tokens import find_token
 from spata.store.core import Store
 from spata.store.models import Token
 from spata.store.refusals import Forbidden, Unauthenticated
-from spata.store.sign_in import SESSION_LIFETIME
-from spata.store.tokens import find_token
 
 SESSION_COOKIE = "spata_session"
 CSRF_HEADER = "X-CSRF-Token"

@@ -17,9 +17,9 @@ from starlette.concurrency import run_in_threadpool
 
 from api.streaming import announced_length, stream_body
 from spata.store.core import Store
+from spata.store.files.quotas import readable
+from spata.store.files.receiving import Delivery
 from spata.store.models import User
-from spata.store.quotas import readable
-from spata.store.receiving import Delivery
 from spata.store.recipes import MOST_FILES, JobOptions
 from spata.store.refusals import Invalid, Refusal, TooLarge
 

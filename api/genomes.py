@@ -10,8 +10,9 @@ from api.dependencies import PREFIX, Paging, TheStore
 from api.forms import received
 from api.openapi import json_or_form
 from api.views import GenomeView, Listing, genome_view, listing
-from spata.store import genomes, recipes
-from spata.store.submissions import submit_genome
+from spata.store import recipes
+from spata.store.jobs import genomes
+from spata.store.jobs.submissions import submit_genome
 from spata.store.text import Name
 
 router = APIRouter(prefix="/genomes", tags=["genomes"])

@@ -10,8 +10,8 @@ from api.dependencies import PREFIX, Paging, TheStore
 from api.forms import received
 from api.openapi import json_or_form
 from api.views import JobView, Listing, LogLineView, job_view, job_viewer, listing
-from spata.store import jobs, submissions
 from spata.store.core import Store
+from spata.store.jobs import control, submissions
 from spata.store.models import Job, JobState
 from spata.store.recipes import Changes, JobRequest
 from spata.store.text import Name, Search
@@ -54,29 +54,29 @@ def list_jobs(
     search: Annotated[Search, Query(description="Part of the name.")] = "",
 ) -> Listing[JobView]:
     """Your jobs, newest first."""
-    page = jobs.list_jobs(store, user, paging.offset, paging.limit, state, search)
+    page = control.list_jobs(store, user, paging.offset, paging.limit, state, search)
     return listing(page, job_viewer(store, page.items))
 
 
 @router.get("/{job_id}")
 def get_job(job_id: str, store: TheStore, user: CurrentUser) -> JobView:
-    return job_view(store, jobs.get_job(store, user, job_id))
+    return job_view(store, control.get_job(store, user, job_id))
 
 
 @router.get("/{job_id}/log")
 def get_job_log(job_id: str, store: TheStore, user: CurrentUser, paging: Paging) -> Listing[LogLineView]:
-    return listing(jobs.job_log(store, user, job_id, paging.offset, paging.limit), LogLineView.of)
+    return listing(control.job_log(store, user, job_id, paging.offset, paging.limit), LogLineView.of)
 
 
 @router.post("/{job_id}/cancel")
 def cancel_job(job_id: str, store: TheStore, user: CurrentUser) -> JobView:
-    return job_view(store, jobs.cancel_job(store, user, job_id))
+    return job_view(store, control.cancel_job(store, user, job_id))
 
 
 @router.post("/{job_id}/retry")
 def retry_job(job_id: str, store: TheStore, user: CurrentUser) -> JobView:
     """A failed job goes on from its finished stages. A canceled one starts again."""
-    return job_view(store, jobs.retry_job(store, user, job_id))
+    return job_view(store, control.retry_job(store, user, job_id))
 
 
 @router.post("/{job_id}/rerun", status_code=201)
@@ -95,4 +95,4 @@ def rerun_job(
 @router.delete("/{job_id}", status_code=204)
 def delete_job(job_id: str, store: TheStore, user: CurrentUser) -> None:
     """Stops the job if it is running, and removes its results and the uploads that only it used."""
-    jobs.delete_job(store, user, job_id)
+    control.delete_job(store, user, job_id)

@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.dependencies import PREFIX
 from api.monitoring import Metrics
-from spata.store.quotas import readable
+from spata.store.files.quotas import readable
 from spata.store.refusals import TooLarge
 
 STREAMING = "spata.streaming"

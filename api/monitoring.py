@@ -22,7 +22,7 @@ from api.dependencies import TheStore
 from spata.store import health
 from spata.store.core import Store
 from spata.store.models import JobState
-from spata.store.overview import overview
+from spata.store.queue.overview import overview
 
 router = APIRouter(tags=["monitoring"])
 

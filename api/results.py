@@ -12,7 +12,7 @@ from api.dependencies import Paging, TheStore
 from api.views import Listing, LocusView, listing
 from spata.report.lookup import read_graph
 from spata.report.results import RESULT_FILES
-from spata.store import jobs, loci
+from spata.store.jobs import control, loci
 from spata.store.refusals import NotFound
 from spata.store.text import Search
 
@@ -20,7 +20,7 @@ router = APIRouter(prefix="/jobs/{job_id}", tags=["results"])
 
 
 def _results(job_id: str, store: TheStore, user: CurrentUser) -> Path:
-    return jobs.results_folder(store, jobs.get_job(store, user, job_id))
+    return control.results_folder(store, control.get_job(store, user, job_id))
 
 
 Results = Annotated[Path, Depends(_results)]

@@ -11,8 +11,9 @@ from api.dependencies import PREFIX, Paging, TheStore
 from api.openapi import BINARY
 from api.streaming import announced_length, stream_body
 from api.views import Listing, UploadView, listing
-from spata.store import imports, recipes, uploads
-from spata.store.receiving import Appender
+from spata.store import recipes
+from spata.store.files import imports, uploads
+from spata.store.files.receiving import Appender
 from spata.store.text import LONGEST_PATH, Search, ServerPath
 
 router = APIRouter(tags=["uploads"])

@@ -7,9 +7,9 @@ from typing import Annotated, Generic, Literal, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from spata.store.core import Page, Store
-from spata.store.fairness import queue_positions
+from spata.store.files.quotas import storage_quota, storage_used
 from spata.store.models import Job, JobStage, JobState, User
-from spata.store.quotas import storage_quota, storage_used
+from spata.store.queue.fairness import queue_positions
 from spata.store.recipes import Input, JobOptions, LibraryInputs
 
 Item = TypeVar("Item")

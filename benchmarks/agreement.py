@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata import pipeline
+from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
 from spata.localize.anchors import Anchors
 from spata.localize.bins import make_bins
-from spata.localize.genome import GenomeIndex
 from spata.localize.index import default_cache
 from spata.localize.stretches import Stretches
-from spata.preparation import gather_anchors
+from spata.pipeline.localization import gather_anchors
 
 
 def anchored(

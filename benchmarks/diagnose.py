@@ -20,13 +20,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata import pipeline
-from spata.assemble._thread import Threader
-from spata.assemble.calls import Call
-from spata.assemble.pieces import PieceGraph
+from spata.assemble.graph._thread import Threader
+from spata.assemble.isoforms.candidates import Call
+from spata.assemble.isoforms.pieces import PieceGraph
 from spata.assemble.route import build_graphs, call_transcripts
 from spata.inputs import Library, Options, Source
 from spata.localize.index import default_cache
-from spata.plan import BinStore
+from spata.pipeline.plan import BinStore
 from spata.reads.chunk import UNKNOWN, Chunk
 from spata.reads.reader import Reader
 from spata.sequence import encode, reverse_complement

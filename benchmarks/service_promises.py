@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spata.sample import Sample, write_sample
-from spata.store.loci import TABLE_FILE
+from spata.store.jobs.loci import TABLE_FILE
 from tests.harness.loci import write_many_loci
 from tests.harness.processes import is_alive, wait_until
 from tests.harness.service import Service

@@ -15,13 +15,13 @@ from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
+from spata.genome import GenomeIndex
 from spata.inputs import Source
-from spata.localize.genome import GenomeIndex
 from spata.localize.index import default_cache, index_genome
+from spata.store.accounts.users import find_user
 from spata.store.core import Store
 from spata.store.models import Upload
 from spata.store.settings import Settings
-from spata.store.users import find_user
 from tests.harness.processes import SPATA, clean_environment
 from tests.harness.service import ENDED, Service, User
 

@@ -59,6 +59,11 @@ class Transcript:
     annotated_as: str | None = None
 
 
+def molecules(transcript: Transcript) -> float:
+    """Fragments per position, which is proportional to the number of RNA molecules."""
+    return sum(transcript.counts) / max(transcript.effective_length, 1.0)
+
+
 @dataclass
 class Locus:
     """One isoform graph, acyclic, with its vertices in topological order."""

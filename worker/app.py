@@ -14,7 +14,7 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from redis import RedisError
 
-from spata.localize import bowtie2
+from spata import bowtie2
 from spata.server.processes import end_with_parent
 from spata.store.broker import WORK, Broker, Presence, worker_name
 from spata.store.core import Store

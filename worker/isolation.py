@@ -16,8 +16,8 @@ from multiprocessing import Pipe, RawValue
 from spata.errors import SpataError
 from spata.monitor import Monitor, Stage
 from spata.server.processes import end_with_parent
+from spata.store.queue.stages import READING_SHARE, Outcome
 from spata.store.refusals import DiskFull
-from spata.store.stages import READING_SHARE, Outcome
 
 NICENESS = 5  # so that the API and the database stay quick on a machine full of work
 NO_BIN = -1

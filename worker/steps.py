@@ -1,6 +1,5 @@
 """The work of each kind of task: the same stage functions that `spata assemble` calls."""
 
-import hashlib
 import importlib
 import pkgutil
 import tempfile
@@ -8,22 +7,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spata import pipeline
+from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
-from spata.localize.genome import GenomeIndex
 from spata.localize.index import build_index
 from spata.monitor import Monitor
 from spata.reads.reader import Reader
-from spata.reads.stream import open_file
+from spata.reads.stream import sha256_of
 from spata.store.core import Store
+from spata.store.files.imports import require_unchanged
 from spata.store.folder import sync, tree_bytes
-from spata.store.imports import require_unchanged
-from spata.store.leases import Lease, skipped_bins
-from spata.store.loci import write_table
+from spata.store.jobs.loci import write_table
+from spata.store.queue.leases import Lease, skipped_bins
+from spata.store.queue.stages import Outcome
 from spata.store.recipes import Input
-from spata.store.stages import Outcome
 
 SCIENCE = (
     "spata.reads",
+    "spata.profile",
     "spata.localize",
     "spata.assemble",
     "spata.annotation",
@@ -99,8 +99,7 @@ class Step:
         return outcome
 
     def _checksum(self, monitor: Monitor) -> Outcome:
-        with open_file(self._genome()) as file:
-            return Outcome(sha256=hashlib.file_digest(file, "sha256").hexdigest())
+        return Outcome(sha256=sha256_of(self._genome()))
 
     def _index(self, monitor: Monitor) -> Outcome:
         if self._index_folder().exists():  # another job built it while this one waited

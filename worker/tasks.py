@@ -11,10 +11,10 @@ from functools import partial
 from sqlalchemy.exc import DBAPIError, OperationalError
 
 from spata.errors import SpataError
-from spata.store import leases
 from spata.store.core import Store
 from spata.store.folder import remove
-from spata.store.leases import Lease
+from spata.store.queue import leases
+from spata.store.queue.leases import Lease
 from worker.isolation import Crashed, Ending, Failed, Finished, Interrupted, Isolated, explain
 from worker.steps import Step
 

@@ -6,7 +6,8 @@ from api import accounts, genomes, uploads
 from api.auth import client_address
 from api.dependencies import TheStore
 from api.portal.pages import EVERYTHING, Session, Visitor, page_router, render
-from spata.store import recipes, sign_in
+from spata.store import recipes
+from spata.store.accounts import sign_in
 from spata.store.refusals import Invalid
 
 router = page_router()

@@ -8,9 +8,9 @@ from api import accounts, administration, genomes
 from api.auth import require_administrator
 from api.dependencies import TheStore
 from api.portal.pages import EVERYTHING, Visitor, page_router, render
-from spata.store import sign_in
+from spata.store.accounts import sign_in
+from spata.store.accounts.users import find_user
 from spata.store.models import User
-from spata.store.users import find_user
 
 router = page_router()
 

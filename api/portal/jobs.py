@@ -10,9 +10,9 @@ from api.dependencies import TheStore
 from api.portal.pages import EVERYTHING, NumberedPage, Visitor, page_router, render
 from api.views import JobView
 from spata.inputs import OPTION_RANGES, Options
-from spata.store import loci
 from spata.store.core import Store
-from spata.store.jobs import get_job, results_folder
+from spata.store.jobs import loci
+from spata.store.jobs.control import get_job, results_folder
 from spata.store.models import User
 from spata.store.text import Search
 

@@ -15,7 +15,7 @@ from api.portal.diagram import diagram
 from api.portal.pages import NumberedPage, Visitor, page_router, redirect, render
 from api.portal.sequence_search import Match
 from spata.report.lookup import read_graph
-from spata.store import jobs, loci
+from spata.store.jobs import control, loci
 from spata.store.models import Job
 from spata.store.recipes import Recipe
 from spata.store.text import LONGEST_NAME
@@ -34,8 +34,8 @@ class _Finished(NamedTuple):
 
 
 def _finished(job_id: str, store: TheStore, user: Visitor) -> _Finished:
-    job = jobs.get_job(store, user, job_id)
-    return _Finished(job, jobs.results_folder(store, job))
+    job = control.get_job(store, user, job_id)
+    return _Finished(job, control.results_folder(store, job))
 
 
 Finished = Annotated[_Finished, Depends(_finished)]

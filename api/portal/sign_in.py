@@ -11,9 +11,9 @@ from api.auth import client_address
 from api.cookies import SESSION_COOKIE, csrf_token, require_csrf, session_of, set_cookie
 from api.dependencies import TheStore
 from api.portal.pages import page_router, redirect, render
-from spata.store import sign_in
+from spata.store.accounts import sign_in
+from spata.store.accounts.tokens import revoke_token
 from spata.store.refusals import Refusal, Unauthenticated
-from spata.store.tokens import revoke_token
 
 FORM_COOKIE = "spata_sign_in"
 """Stands in for the session until there is one, so that another site cannot sign a visitor in as itself."""

@@ -1,4 +1,4 @@
-"""The user's gene annotation: reading it, looking genes up, and naming transcripts after them."""
+"""A GTF or GFF3 file goes in. Genes to look up, and to name transcripts after, come out."""
 
 from spata.annotation.genes import Annotation
 from spata.annotation.model import AnnotatedTranscript

@@ -9,10 +9,10 @@ from spata.annotation.genes import Annotation
 from spata.annotation.gff import ParsedTranscript, parse
 from spata.annotation.model import AnnotatedTranscript
 from spata.errors import InputError
+from spata.genome import GenomeIndex
 from spata.inputs import Source
-from spata.localize.genome import GenomeIndex
 from spata.placement import Span, merge_spans
-from spata.reads.stream import open_file
+from spata.reads.stream import sha256_of
 from spata.reads.text import open_text
 
 NAMES_IN_A_MESSAGE = 3
@@ -72,8 +72,7 @@ def _parse(source: Source) -> tuple[list[ParsedTranscript], str]:
             content = text.read()
             return parse(content.split("\n"), source.name), hashlib.sha256(content.encode()).hexdigest()
         parsed = parse(text, source.name)
-    with open_file(source) as file:
-        return parsed, hashlib.file_digest(file, "sha256").hexdigest()
+    return parsed, sha256_of(source)
 
 
 def _match_names(

@@ -1,1 +1,1 @@
-"""From the reads of one bin to isoform graphs and transcripts."""
+"""One bin's reads go in, and its loci come out. `route` shows the whole way."""

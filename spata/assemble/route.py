@@ -7,34 +7,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.annotation import Annotation
-from spata.assemble import calls as calling
-from spata.assemble import verdicts
-from spata.assemble.backbones import Backbones, grow_backbones
-from spata.assemble.bridges import bridge
-from spata.assemble.calls import Call
-from spata.assemble.cutting import cut_pieces
-from spata.assemble.ends import trim_foreign_ends
-from spata.assemble.gaps import close_gaps
-from spata.assemble.graph import Graph, Node
-from spata.assemble.introns import intron_depths
-from spata.assemble.known import known_paths
-from spata.assemble.loci import make_loci
+from spata.assemble.evidence.placer import Placer
+from spata.assemble.graph.backbones import Backbones, grow_backbones
+from spata.assemble.graph.bridges import bridge
+from spata.assemble.graph.foreign_ends import trim_foreign_ends
+from spata.assemble.graph.nodes import Graph, Node
+from spata.assemble.graph.patching import patch_and_cut
+from spata.assemble.graph.read_support import supported_graph
+from spata.assemble.graph.simplify import drop_tips, simplify, trim_filled_ends
+from spata.assemble.graph.threads import Threads, thread_fragments
+from spata.assemble.graph.unseen_junctions import close_gaps
+from spata.assemble.isoforms import candidates as calling
+from spata.assemble.isoforms.candidates import Call
+from spata.assemble.isoforms.cutting import cut_pieces
+from spata.assemble.isoforms.intronic_pieces import intron_depths
+from spata.assemble.isoforms.known_paths import known_paths
+from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
+from spata.assemble.isoforms.path_choice import choose_paths
+from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.assemble.isoforms.splicing import find_splicing
+from spata.assemble.judgement import verdicts
+from spata.assemble.judgement.loci import make_loci
 from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
 from spata.assemble.methods.strategy import Strategy
-from spata.assemble.mixture import make_mixture, nearby_depths
-from spata.assemble.patching import patch_and_cut
-from spata.assemble.phased import choose_paths
-from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.placer import Placer
-from spata.assemble.profile import Profile
-from spata.assemble.simplify import drop_tips, simplify, trim_filled_ends
-from spata.assemble.splicing import find_splicing
-from spata.assemble.support import supported_graph
-from spata.assemble.threads import Threads, thread_fragments
+from spata.genome import GenomeIndex
 from spata.inputs import OPTION_RANGES, Method, Options
-from spata.localize.genome import GenomeIndex
 from spata.model import Locus
+from spata.profile.model import Profile
 from spata.reads.packed import MarkedChunk
 
 SPREAD = 4

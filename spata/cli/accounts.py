@@ -72,7 +72,7 @@ def add_user(
     data_dir: DataDir = None,
 ) -> None:
     """Add a user, and print their token as the last line."""
-    from spata.store.users import NewUser, add_user
+    from spata.store.accounts.users import NewUser, add_user
 
     with _store(data_dir) as store:
         _, secret = add_user(store, NewUser(name=name, **_rights(admin, quota, max_jobs, folders)))
@@ -93,7 +93,7 @@ def change_user(
     data_dir: DataDir = None,
 ) -> None:
     """Change a user's rights and limits. Those that are not named stay."""
-    from spata.store.users import Rights, change_user
+    from spata.store.accounts.users import Rights, change_user
 
     with _store(data_dir) as store:
         rights = _rights(admin, quota, max_jobs, folders) | (
@@ -105,8 +105,8 @@ def change_user(
 @users.command("list")
 def list_users(data_dir: DataDir = None) -> None:
     """List the users, with what they store and may do."""
-    from spata.store.quotas import readable, storage_quota, storage_used
-    from spata.store.users import list_users
+    from spata.store.accounts.users import list_users
+    from spata.store.files.quotas import readable, storage_quota, storage_used
 
     with _store(data_dir) as store, store.read() as db:
         rows = [
@@ -126,7 +126,7 @@ def list_users(data_dir: DataDir = None) -> None:
 @users.command("delete")
 def delete_user(name: str, data_dir: DataDir = None) -> None:
     """Delete a disabled user, with all their jobs, genomes and uploads."""
-    from spata.store.users import delete_user
+    from spata.store.accounts.users import delete_user
 
     with _store(data_dir) as store:
         delete_user(store, name)
@@ -140,8 +140,8 @@ def add_token(
     data_dir: DataDir = None,
 ) -> None:
     """Print a new token for a user."""
-    from spata.store.tokens import TokenRequest, issue_token
-    from spata.store.users import find_user
+    from spata.store.accounts.tokens import TokenRequest, issue_token
+    from spata.store.accounts.users import find_user
 
     with _store(data_dir) as store:
         wanted = TokenRequest(name=name, days=days)
@@ -151,8 +151,8 @@ def add_token(
 @tokens.command("list")
 def list_tokens(user: str, data_dir: DataDir = None) -> None:
     """List a user's tokens. Their secrets are not stored."""
-    from spata.store.tokens import list_tokens
-    from spata.store.users import find_user
+    from spata.store.accounts.tokens import list_tokens
+    from spata.store.accounts.users import find_user
 
     with _store(data_dir) as store:
         found = list_tokens(store, find_user(store, user))
@@ -171,8 +171,8 @@ def list_tokens(user: str, data_dir: DataDir = None) -> None:
 @tokens.command("revoke")
 def revoke_token(user: str, token_id: str, data_dir: DataDir = None) -> None:
     """End a token at once."""
-    from spata.store.tokens import revoke_token
-    from spata.store.users import find_user
+    from spata.store.accounts.tokens import revoke_token
+    from spata.store.accounts.users import find_user
 
     with _store(data_dir) as store:
         revoke_token(store, find_user(store, user), token_id)

@@ -48,7 +48,7 @@ def serve(
 
 
 def _greeting(service: "Service") -> list[str]:
-    from spata.store.sign_in import issue_link
+    from spata.store.accounts.sign_in import issue_link
 
     lines = [f"SPATA is serving at {service.url}", f"API reference: {service.url}/docs"]
     if service.new_administrator:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from spata.distributions import LENGTH_BINS, histogram, n50
 from spata.errors import InputError
 from spata.evaluate.align import Alignment, Side, align
 from spata.evaluate.fasta import read_records
 from spata.inputs import Source
 from spata.placement import Span, merge_spans
-from spata.report.summary import LENGTH_BINS, histogram, n50
 
 HYBRID_IDENTITY = 0.9
 HYBRID_COVERAGE = 5.0

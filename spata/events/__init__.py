@@ -1,1 +1,1 @@
-"""Splicing events, and differences between transcripts and the genome."""
+"""A locus goes in. Its splicing events and its differences from the genome come out."""

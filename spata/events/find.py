@@ -9,8 +9,7 @@ from spata.events.differences import difference_events, read_blocks
 from spata.events.model import Event, Isoform, Kind, Place, Witness
 from spata.events.sites import Genome
 from spata.events.splicing import splicing_events
-from spata.model import Locus
-from spata.report.abundance import molecules
+from spata.model import Locus, molecules
 
 MOST_ISOFORMS = 50
 """Isoforms are compared in pairs, and the exhaustive method can list thousands. The most abundant count."""

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from spata.localize.genome import GenomeIndex
+from spata.genome import GenomeIndex
 from spata.model import Block
 from spata.placement import Span
 from spata.sequence import decode, encode, reverse_complement

@@ -1,1 +1,1 @@
-"""The genome index, Bowtie2, anchors and bins."""
+"""Trimmed reads and a genome go in. Bins of reads that can be assembled apart come out."""

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.localize import bowtie2
-from spata.localize.genome import BOWTIE2_PREFIX, GenomeIndex
+from spata import bowtie2
+from spata.genome import BOWTIE2_PREFIX, GenomeIndex
 from spata.localize.stretches import Stretches
 from spata.monitor import Monitor
 from spata.sequence import decode

@@ -14,10 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
+from spata import bowtie2
 from spata.errors import InputError, ToolError
-from spata.inputs import Source
-from spata.localize import bowtie2
-from spata.localize.genome import (
+from spata.genome import (
     BASES_FILE,
     BOWTIE2_PREFIX,
     DESCRIPTION_FILE,
@@ -25,6 +24,7 @@ from spata.localize.genome import (
     STARTS_FILE,
     GenomeIndex,
 )
+from spata.inputs import Source
 from spata.monitor import SILENT, Monitor
 from spata.reads.alphabet import N
 from spata.reads.genome_fasta import GenomeFasta

@@ -1,1 +1,1 @@
-"""Parsing, validation, trimming and packed storage of reads."""
+"""Files of reads, and sample sheets, go in. Validated, trimmed and packed reads come out."""

@@ -85,6 +85,14 @@ def open_file(source: Source) -> BinaryIO:
         ) from None
 
 
+def sha256_of(source: Source) -> str:
+    digest = hashlib.sha256()
+    with open_file(source) as file:
+        while block := file.read(BLOCK_BYTES):
+            digest.update(block)
+    return digest.hexdigest()
+
+
 class Stream:
     """Reads a file once, from start to end, so a pipe will do. Use it in a `with` statement.
 

@@ -3,13 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from spata.model import Locus, Transcript
+from spata.model import Locus, Transcript, molecules
 from spata.report import escape
-
-
-def molecules(transcript: Transcript) -> float:
-    """Fragments per position, which is proportional to the number of RNA molecules."""
-    return sum(transcript.counts) / max(transcript.effective_length, 1.0)
 
 
 class Quantity(NamedTuple):

@@ -7,8 +7,7 @@ from typing import Any, BinaryIO
 import orjson
 
 from spata.events.find import EventRow
-from spata.model import Block, Locus
-from spata.report.abundance import molecules
+from spata.model import Block, Locus, molecules
 
 FORMAT_VERSION = 1
 SCHEMA = Path(__file__).with_name("graphs.schema.json")

@@ -18,7 +18,7 @@ from spata.report.record import RunRecord
 from spata.report.summary import summarize
 
 if TYPE_CHECKING:
-    from spata.localize.genome import GenomeIndex
+    from spata.genome import GenomeIndex
 
 ARCHIVE = "results.tar.gz"
 _TEXT = "text/plain; charset=utf-8"

@@ -1,19 +1,16 @@
 """summary.json: what was run, where every read went, and what came out."""
 
-from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import accumulate, zip_longest
 from typing import Any
 
+from spata.distributions import LENGTH_BINS, histogram, n50
 from spata.report.abundance import Abundance
 from spata.report.lookup import LocusRow
 from spata.report.record import FATES, RunRecord
 from spata.version import VERSION
 
 FORMAT_VERSION = 1
-LENGTH_BINS = (0, 300, 500, 750, 1000, 1500, 2000, 3000, 4000, 6000, 10_000)
 TPM_BINS = (0, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000)
 ISOFORM_BINS = (1, 2, 3, 4, 5, 6, 10)
 LISTED_FLAGGED_LOCI = 200
@@ -83,23 +80,6 @@ def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
         "versions": {"spata": VERSION} | run.versions,
         "seconds": {stage: round(seconds, 2) for stage, seconds in run.seconds.items()},
     }
-
-
-def n50(lengths: Iterable[int]) -> int:
-    """Half of all bases lie in sequences at least this long."""
-    ordered = sorted(lengths, reverse=True)
-    half = sum(ordered) / 2
-    return next(
-        (length for length, sofar in zip(ordered, accumulate(ordered), strict=True) if sofar >= half), 0
-    )
-
-
-def histogram(values: Iterable[float], starts: Sequence[float]) -> list[dict[str, float | None]]:
-    counts = Counter(bisect_right(starts, value) - 1 for value in values)
-    return [
-        {"from": start, "to": end, "count": counts[number]}
-        for number, (start, end) in enumerate(zip_longest(starts, starts[1:]))
-    ]
 
 
 def _why_nothing(fates: dict[str, int]) -> str:

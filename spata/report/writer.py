@@ -7,11 +7,10 @@ from typing import TextIO
 
 from spata.events.find import find_events
 from spata.events.sites import Genome
-from spata.localize.genome import GenomeIndex
-from spata.model import Locus
+from spata.genome import GenomeIndex
+from spata.model import Locus, molecules
 from spata.placement import Piece, pieces
 from spata.report import formats
-from spata.report.abundance import molecules
 from spata.report.graphs import GraphWriter
 from spata.report.lookup import LocusRow
 from spata.report.summary import Tally

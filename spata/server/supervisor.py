@@ -15,17 +15,17 @@ from pathlib import Path
 import httpx
 from redis import RedisError
 
+from spata import bowtie2
 from spata.errors import SpataError
-from spata.localize import bowtie2
 from spata.server.embedded import broker_command
 from spata.server.processes import end_with_parent, python_module
 from spata.store import health
+from spata.store.accounts.users import ensure_administrator
 from spata.store.broker import worker_name
 from spata.store.core import Store
 from spata.store.models import User
 from spata.store.schema import migrate
 from spata.store.settings import Settings
-from spata.store.users import ensure_administrator
 
 START_SECONDS = 120  # first imports from a network file system can be this slow
 STOP_SECONDS = 15  # for each child, which needs about one

@@ -8,7 +8,7 @@ from redis import RedisError
 
 from spata.errors import SpataError
 from spata.store.core import Store
-from spata.store.quotas import readable
+from spata.store.files.quotas import readable
 from spata.store.schema import require_current
 from spata.version import VERSION
 
@@ -70,7 +70,7 @@ def workers(store: Store) -> str:
 
 
 def bowtie2(store: Store) -> str:
-    from spata.localize.bowtie2 import version
+    from spata.bowtie2 import version
 
     return f"version {version()}"
 

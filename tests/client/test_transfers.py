@@ -6,7 +6,7 @@ import pytest
 
 from spata.client.connection import Connection
 from spata.client.transfers import PIECE_BYTES, upload
-from spata.store.receiving import CHECKPOINT_BYTES
+from spata.store.files.receiving import CHECKPOINT_BYTES
 from tests.harness.processes import wait_until
 
 

@@ -1,7 +1,7 @@
 """A table of more loci than any test could assemble."""
 
 from spata.report.lookup import LocusRow, write_rows
-from spata.store.loci import write_table
+from spata.store.jobs.loci import write_table
 
 
 def locus_row(number, count):

@@ -7,7 +7,7 @@ from spata.localize import bins
 from spata.localize.anchors import majority, split
 from spata.localize.index import index_genome
 from spata.localize.stretches import find_stretches
-from spata.plan import BinStore
+from spata.pipeline.plan import BinStore
 from spata.reads.reader import Reader
 from tests.assemble.made import gene, mutated, padded, tiled, write_library
 from tests.drawn import random_bases, write_fasta

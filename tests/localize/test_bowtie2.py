@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from spata import bowtie2
 from spata.errors import ToolError
-from spata.localize import bowtie2
 
 
 def test_the_version_is_read():

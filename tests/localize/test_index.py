@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from spata import bowtie2
 from spata.errors import InputError
-from spata.localize import bowtie2
-from spata.localize.genome import GenomeIndex
+from spata.genome import GenomeIndex
 from spata.localize.index import build_index, default_cache, index_genome
 from spata.monitor import Monitor
 from spata.reads import stream

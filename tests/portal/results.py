@@ -8,12 +8,12 @@ from spata.inputs import Options
 from spata.model import Block, Edge, Locus, Transcript, Vertex
 from spata.report.record import RunRecord
 from spata.report.results import write_results
+from spata.store.accounts.users import find_user
 from spata.store.core import Store
-from spata.store.loci import write_table
+from spata.store.jobs.loci import write_table
 from spata.store.models import Job
 from spata.store.recipes import Input, LibraryInputs, Recipe
 from spata.store.settings import Settings
-from spata.store.users import find_user
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

@@ -9,10 +9,9 @@ import textwrap
 import pysam
 import pytest
 
-from spata import pipeline
+from spata import bowtie2, pipeline
 from spata.errors import InputError
 from spata.inputs import Library, Source
-from spata.localize import bowtie2
 from spata.localize.index import default_cache, index_genome
 from spata.reads.adapters import ADAPTERS
 from spata.reads.sheet import read_sheet

@@ -6,16 +6,16 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import select
 
-from spata.store import leases
+from spata.store.accounts.users import NewUser, add_user
 from spata.store.core import Store
+from spata.store.files.receiving import Delivery
+from spata.store.jobs.submissions import submit_job
 from spata.store.models import Job, Task
-from spata.store.receiving import Delivery
+from spata.store.queue import leases
+from spata.store.queue.stages import Outcome
 from spata.store.recipes import JobRequest
 from spata.store.schema import migrate
 from spata.store.settings import Settings
-from spata.store.stages import Outcome
-from spata.store.submissions import submit_job
-from spata.store.users import NewUser, add_user
 from tests.harness.fixtures import DATABASES
 
 

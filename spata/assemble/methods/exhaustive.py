@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from spata.assemble import verdicts
-from spata.assemble.calls import COUNTING_BACKGROUND, MIN_LENGTH, Call, uncounted_calls
-from spata.assemble.introns import intron_depths
+from spata.assemble.evidence.placer import Placer
+from spata.assemble.isoforms.candidates import COUNTING_BACKGROUND, MIN_LENGTH, Call, uncounted_calls
+from spata.assemble.isoforms.intronic_pieces import intron_depths
+from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
+from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.assemble.judgement import verdicts
 from spata.assemble.methods.strategy import Strategy
-from spata.assemble.mixture import make_mixture, nearby_depths
-from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.placer import Placer
-from spata.assemble.profile import Profile
+from spata.profile.model import Profile
 
 MAX_PATHS = 100
 """For one graph. Seven independent choices pass it, and short reads cannot share out fragments among more."""

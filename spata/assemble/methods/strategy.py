@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from spata.assemble.calls import Call
-from spata.assemble.graph import Graph
-from spata.assemble.pieces import PieceGraph
-from spata.assemble.placer import Placer
-from spata.assemble.profile import Profile
+from spata.assemble.evidence.placer import Placer
+from spata.assemble.graph.nodes import Graph
+from spata.assemble.isoforms.candidates import Call
+from spata.assemble.isoforms.pieces import PieceGraph
+from spata.profile.model import Profile
 
 
 @dataclass(frozen=True)

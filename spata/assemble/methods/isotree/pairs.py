@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.profile import Profile
+from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.profile.model import Profile
 
 MIN_EXPECTED = 5
 """Fragments that should span a stretch before it counts that none does: a chance under 1 in 100."""

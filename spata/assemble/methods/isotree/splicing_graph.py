@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from spata.assemble.isoforms.coverage_steps import Step
+from spata.assemble.isoforms.pieces import Path, PieceGraph
 from spata.assemble.methods.isotree.tree import SINK, SOURCE, Weights
-from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.steps import Step
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,23 @@
 
 import numpy as np
 
-from spata.assemble import verdicts
-from spata.assemble.calls import COUNTING_BACKGROUND, MIN_FRAGMENT_COVERAGE, MIN_LENGTH, Call, uncounted_calls
-from spata.assemble.introns import intron_depths
+from spata.assemble.evidence.placer import Placer
+from spata.assemble.isoforms.candidates import (
+    COUNTING_BACKGROUND,
+    MIN_FRAGMENT_COVERAGE,
+    MIN_LENGTH,
+    Call,
+    uncounted_calls,
+)
+from spata.assemble.isoforms.intronic_pieces import intron_depths
+from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
+from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.assemble.judgement import verdicts
 from spata.assemble.methods.isotree.assignment import Budget
 from spata.assemble.methods.isotree.pairs import Mapped, PairMapper
 from spata.assemble.methods.isotree.splicing_graph import SplicingGraph
 from spata.assemble.methods.isotree.tree import balance, grow_tree
-from spata.assemble.mixture import make_mixture, nearby_depths
-from spata.assemble.pieces import Path, PieceGraph
-from spata.assemble.placer import Placer
-from spata.assemble.profile import Profile
+from spata.profile.model import Profile
 
 MAX_LEAVES = 200
 """For one graph, the heaviest first. Each costs a pass over the graph's fragments."""

@@ -2,8 +2,8 @@
 
 import edlib
 
-from spata.assemble.graph import Graph, Node
-from spata.assemble.simplify import sever, trim_filled_ends
+from spata.assemble.graph.nodes import Graph, Node
+from spata.assemble.graph.simplify import sever, trim_filled_ends
 from spata.sequence import plain
 
 MIN_BRANCH_LENGTH = 80

@@ -1,6 +1,0 @@
-from spata.assemble._mixture import Mixture
-from spata.assemble._proposals import Proposer
-
-class Search:
-    def __init__(self, mixture: Mixture, proposer: Proposer) -> None: ...
-    def run(self, budget: int, spare: int) -> tuple[list[tuple[int, ...]], bool]: ...

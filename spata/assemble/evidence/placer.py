@@ -1,0 +1,98 @@
+"""Where assembled sequence lies on the genome.
+
+The genome is evidence here and never the template: it tells strands, introns and which ends touch.
+Only the windows around a bin's anchors are searched, so the cost does not grow with the genome.
+"""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble.evidence import _place
+from spata.genome import GenomeIndex
+from spata.model import Block
+from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
+from spata.sequence import reverse_complement
+
+SURROUNDINGS = 100_000
+"""Bases around a window in which a short first or last exon may lie."""
+
+
+class Match(NamedTuple):
+    """`sequence[start:end]` lies on the genome from `site` on, without a gap.
+
+    A site is position p on the forward strand, or -p - 1 on the reverse, in the genome's joined
+    coordinates. Sites rise along a sequence whichever strand it is on.
+    """
+
+    start: int
+    end: int
+    site: int
+    window: int
+    """Twice its number, plus 1 on the reverse strand."""
+    signal: int
+    """Of the intron before it: 1 if its splice signals say that the sequence is sense, -1 if antisense."""
+
+    @property
+    def end_site(self) -> int:
+        return self.site + self.end - self.start
+
+
+def flip(matches: list[Match], length: int) -> list[Match]:
+    """The matches of the reverse complement of a sequence of this length."""
+    signals = [*(-match.signal for match in matches[1:]), 0]
+    return [
+        Match(length - match.end, length - match.start, -match.end_site, match.window ^ 1, signal)
+        for match, signal in zip(matches, signals, strict=False)
+    ][::-1]
+
+
+def intron_between(first: Match, second: Match) -> bool:
+    skipped = second.site - first.end_site - (second.start - first.end)
+    return first.window == second.window and SHORTEST_INTRON <= skipped <= LONGEST_INTRON
+
+
+def _surroundings(windows: NDArray[np.int64], starts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The windows widened, each within its sequence."""
+    numbers = np.searchsorted(starts, windows[:, :1], "right") - 1
+    widened: NDArray[np.int64] = windows + np.array([-SURROUNDINGS, SURROUNDINGS])
+    return widened.clip(starts[numbers], starts[numbers + 1])
+
+
+class Placer:
+    def __init__(self, index: GenomeIndex, windows: NDArray[np.int64], assembled: NDArray[np.uint8]) -> None:
+        """`assembled` holds all the sequence that will be asked about, in any order."""
+        self.index = index
+        self._genome = np.asarray(index.bases)
+        self._kernel = _place.Placer(self._genome, windows, assembled, _surroundings(windows, index.starts))
+
+    def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
+        """A first or last exon too short to have a seed is sought up to `reach` bases away.
+
+        It has no anchor either, so by default it is also sought around the window.
+        """
+        return list(map(Match._make, self._kernel.place(sequence, reach)))
+
+    def genome(self, site: int, end_site: int) -> bytes:
+        if site >= 0:
+            return self._genome[site:end_site].tobytes()
+        return reverse_complement(self._genome[-end_site:-site].tobytes())
+
+    def reference(self, match: Match) -> int:
+        """The number of the sequence that it is on."""
+        return bisect_right(self.index.starts.data, max(match.site, -1 - match.site)) - 1
+
+    def blocks(self, matches: list[Match]) -> list[Block]:
+        """The matches on the user's own sequences."""
+        blocks = []
+        for match in matches:
+            position = match.site if match.site >= 0 else -match.end_site
+            number = self.reference(match)
+            start = position - int(self.index.starts[number])
+            strand = 1 if match.site >= 0 else -1
+            blocks.append(
+                Block(match.start, match.end - match.start, self.index.names[number], start, strand)
+            )
+        return blocks

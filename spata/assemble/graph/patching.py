@@ -1,0 +1,39 @@
+"""Patching and cutting: glue backbones where they share sequence, and cut them where they part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble.graph import _patch, _repeats, _support
+from spata.assemble.graph.backbones import Backbones
+from spata.inputs import Options
+
+
+@dataclass(frozen=True)
+class TwinGraph:
+    """A graph on both strands: vertices `2v` and `2v + 1` are each other's reverse complement."""
+
+    bases: NDArray[np.uint8]
+    starts: NDArray[np.int64]
+    edges: NDArray[np.int32]
+    """Rows of source and target, sorted."""
+    twin_edges: NDArray[np.intp]
+    """For each edge, the row of the same edge on the other strand."""
+
+
+def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
+    """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
+    order = np.argsort(-backbones.read_counts, kind="stable")
+    marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order)
+    patcher = _patch.Patcher(marked, backbones.starts, backbones.depths, places, options.k, options.e1)
+    patcher.patch(order)
+    bases, starts, edges = patcher.cut()
+    sources, targets = edges.astype(np.int64).T
+    keys = np.unique(np.append(sources << 32 | targets, (targets ^ 1) << 32 | sources ^ 1))
+    keys = keys[keys >> 33 != (keys & 0xFFFFFFFF) >> 1]
+    sources, targets = keys >> 32, keys & 0xFFFFFFFF
+    twins = np.searchsorted(keys, (targets ^ 1) << 32 | sources ^ 1)
+    return TwinGraph(
+        *_support.both_strands(bases, starts), np.column_stack([sources, targets]).astype(np.int32), twins
+    )

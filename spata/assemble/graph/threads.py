@@ -1,0 +1,59 @@
+"""Thread a bin's fragments through its simplified graph."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble.graph._fragments import CELL, FragmentCounter
+from spata.assemble.graph._thread import Threader
+from spata.assemble.graph.nodes import Node
+from spata.profile.model import Profile
+from spata.reads.chunk import Chunk
+
+
+@dataclass(frozen=True)
+class Threads:
+    """A graph whose vertices are numbered by component, then topologically, with its fragments.
+
+    Positions are kept to a *cell* of a few bases, so that memory follows the sequence and not the depth.
+    """
+
+    nodes: list[Node]
+    edges: list[tuple[int, int, float]]
+    component_starts: list[int]
+    starts: NDArray[np.int64]
+    """Vertex `v` is `bases[starts[v] : starts[v + 1]]`."""
+    cells: NDArray[np.int64]
+    """Likewise, its cells."""
+    bases: NDArray[np.uint8]
+    """The consensus of all reads."""
+    coverage: NDArray[np.int32]
+    threader: Threader
+    counter: FragmentCounter
+
+
+def thread_fragments(components: list[list[Node]], chunks: Iterable[Chunk], profile: Profile) -> Threads:
+    nodes = [node for component in components for node in component]
+    numbers = {node: number for number, node in enumerate(nodes)}
+    edges = [
+        (number, numbers[target], support)
+        for number, node in enumerate(nodes)
+        for target, support in node.successors.items()
+    ]
+    sizes = [len(component) for component in components]
+    lengths = np.array([0, *(len(node.sequence) for node in nodes)])
+    starts, cells = lengths.cumsum(), (-(-lengths // CELL)).cumsum()
+    threader = Threader(
+        np.frombuffer(b"".join(node.sequence for node in nodes), np.uint8),
+        starts,
+        np.array([edge[:2] for edge in edges], np.int32).reshape(-1, 2),
+    )
+    owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    counter = FragmentCounter(threader, owners, cells, profile.sense_array, profile.stranded)
+    for chunk in chunks:
+        counter.add(chunk.bases, chunk.offsets, chunk.libraries)
+    return Threads(
+        nodes, edges, np.cumsum([0, *sizes]).tolist(), starts, cells, *counter.consensus(), threader, counter
+    )

@@ -1,0 +1,6 @@
+from spata.assemble.isoforms._mixture import Mixture
+from spata.assemble.isoforms._proposals import Proposer
+
+class Search:
+    def __init__(self, mixture: Mixture, proposer: Proposer) -> None: ...
+    def run(self, budget: int, spare: int) -> tuple[list[tuple[int, ...]], bool]: ...

@@ -1,0 +1,219 @@
+"""Search for the set of paths that best explains the fragments. See path_choice.py."""
+
+from libc.stdint cimport int32_t, int64_t
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from spata.assemble.isoforms._mixture cimport Entry, Mixture, Problem
+from spata.assemble.isoforms._proposals cimport Proposal, Proposer
+
+cdef double TOLERANCE = 0.02  # of a log-likelihood
+cdef double LEAST_GAIN = 0.05
+cdef double NEAR_MISS = 3  # a move estimated to lose less than this is tried exactly
+
+cdef enum:
+    PATIENCE = 8  # moves that may fail in one round
+
+
+cdef struct Move:
+    double gain
+    Proposal proposal
+
+
+cdef class Search:
+    cdef:
+        Mixture mixture
+        Proposer proposer
+        Problem small
+        vector[int32_t] chosen, kept
+        vector[double] rates, expected
+        double score
+        int32_t banned
+
+    def __init__(self, Mixture mixture, Proposer proposer):
+        self.mixture, self.proposer, self.small = mixture, proposer, Problem()
+
+    cdef int rank(self, int32_t path) noexcept nogil:
+        cdef size_t i
+        for i in range(self.chosen.size()):
+            if self.chosen[i] == path:
+                return i
+        return -1
+
+    cdef double estimate(self, Proposal proposal) except *:
+        """The gain from adding a path, or from putting it in its parent's place, with all others held still."""
+        cdef vector[Entry] nothing
+        cdef vector[Entry] *new = &self.mixture.columns[proposal.path]
+        cdef vector[Entry] *old = &self.mixture.columns[proposal.parent] if proposal.parent >= 0 else &nothing
+        cdef double rate = self.rates[self.rank(proposal.parent)] if proposal.parent >= 0 else 0
+        cdef size_t i = 0, j = 0
+        cdef int32_t row
+        cdef double rest
+        self.small.clear()
+        while i < new.size() or j < old.size():
+            row = min(new[0][i].index if i < new.size() else 1 << 30, old[0][j].index if j < old.size() else 1 << 30)
+            rest = self.expected[row]
+            if i < new.size() and new[0][i].index == row:
+                self.small.entries.push_back(Entry(0, new[0][i].weight))
+                i += 1
+            if j < old.size() and old[0][j].index == row:
+                self.small.entries.push_back(Entry(1, old[0][j].weight))
+                rest -= rate * old[0][j].weight
+                j += 1
+            self.small.end_row(self.mixture.counts[row], max(rest, self.mixture.backgrounds[row]))
+        self.small.rates.push_back(0)
+        self.small.rates.push_back(rate)
+        cdef double before = self.small.likelihood(self.small.rates.data())
+        self.small.rates[0], self.small.rates[1] = rate / 2 if rate else self.mixture.first_rate(proposal.path), rate / 2
+        cdef double gain = self.small.solve(10 * TOLERANCE) - before - self.proposer.cost(proposal.path)
+        if proposal.parent < 0 or gain + self.proposer.cost(proposal.parent) < -NEAR_MISS:
+            return gain
+        gain -= self.proposer.nesting_cost(proposal.path, proposal.parent)
+        self.small.rates[0], self.small.rates[1] = self.small.rates[0] + self.small.rates[1], 0
+        self.small.em_step()
+        rest = self.small.likelihood(self.small.rates.data()) - before
+        return max(gain, rest - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent))
+
+    cdef double evaluate(self, vector[int32_t] &paths, vector[double] &rates) except *:
+        """Fit the paths, drop those that get nothing, and return the score."""
+        cdef double score = self.mixture.fit(paths, rates, TOLERANCE)
+        cdef int i
+        cdef int32_t inner, outer
+        cdef double nesting
+        for i in range(<int>paths.size() - 1, -1, -1):
+            if rates[i] > 0:
+                score -= self.proposer.cost(paths[i])
+            else:
+                paths.erase(paths.begin() + i)
+                rates.erase(rates.begin() + i)
+        for inner in paths:
+            nesting = 0
+            for outer in paths:
+                nesting = max(nesting, self.proposer.nesting_cost(inner, outer))
+            score -= nesting
+        return score
+
+    cdef bint attempt(self, int32_t add, int32_t also_add, int32_t drop, int32_t also_drop) except -1:
+        """Make the change if it raises the score. -1 stands for no path."""
+        cdef vector[int32_t] paths
+        cdef vector[double] rates
+        cdef double score, typical = 0
+        cdef size_t i
+        if self.banned >= 0 and self.banned in (add, also_add):
+            return False
+        for i in range(self.chosen.size()):
+            typical += self.rates[i] / self.chosen.size()
+        for i in range(self.chosen.size()):
+            if self.chosen[i] != drop and self.chosen[i] != also_drop:
+                paths.push_back(self.chosen[i])
+                rates.push_back(self.rates[i])
+        if add >= 0 and self.rank(add) < 0:
+            paths.push_back(add)
+            rates.push_back(self.rates[self.rank(drop)] if drop >= 0 else typical / 3 if typical else self.mixture.first_rate(add))
+        if also_add >= 0 and self.rank(also_add) < 0:
+            paths.push_back(also_add)
+            rates.push_back(self.rates[self.rank(also_drop)])
+        score = self.evaluate(paths, rates)
+        if score < self.score + LEAST_GAIN:
+            return False
+        self.score = score
+        self.chosen.swap(paths)
+        self.rates.swap(rates)
+        self.mixture.expect(self.chosen, self.rates, self.expected)
+        return True
+
+    cdef bint make(self, Proposal move) except -1:
+        cdef bint added
+        if move.parent < 0:
+            return self.attempt(move.path, -1, -1, -1)
+        added = self.attempt(move.path, -1, -1, -1)
+        if self.rank(move.parent) < 0:
+            return added
+        return self.attempt(move.path, -1, move.parent, -1) or added
+
+    cdef bint improve(self, int64_t budget) except -1:
+        """One round: additions and replacements, the most promising first; then exchanges; then removals."""
+        cdef vector[Move] moves
+        cdef Move move
+        cdef Proposal proposal
+        cdef int32_t path
+        cdef int failures = 0
+        cdef bint changed = False
+        cdef size_t i
+        self.proposer.propose(self.chosen, self.expected, budget)
+        for proposal in self.proposer.proposals:
+            if self.rank(proposal.path) < 0 and (self.steps() < budget or self.chosen.empty()):
+                move = Move(self.estimate(proposal), proposal)
+                if move.gain > -NEAR_MISS:
+                    moves.push_back(move)
+        sort(moves.begin(), moves.end(), better)
+        for move in moves:
+            if failures >= PATIENCE or (changed and self.steps() >= budget):
+                break
+            if self.rank(move.proposal.path) >= 0 or (move.proposal.parent >= 0 and self.rank(move.proposal.parent) < 0):
+                continue
+            if changed and (move.gain <= 0 or self.estimate(move.proposal) < 0.7 * move.gain):
+                continue
+            if self.make(move.proposal):
+                changed = True
+            else:
+                failures += 1
+        for i in range(0, self.proposer.exchanges.size(), 2):
+            if self.steps() < budget:
+                changed |= self.exchange(self.proposer.exchanges[i], self.proposer.exchanges[i + 1])
+        self.kept = self.chosen
+        for path in self.kept:
+            if self.chosen.size() > 1 and self.rank(path) >= 0 and self.steps() < budget:
+                changed |= self.attempt(-1, -1, path, -1)
+        return changed
+
+    cdef bint exchange(self, Proposal a, Proposal b) except -1:
+        if self.rank(a.parent) < 0 or self.rank(b.parent) < 0:
+            return False
+        return self.attempt(a.path, b.path, a.parent, b.parent)
+
+    cdef inline int64_t steps(self) noexcept nogil:
+        return self.small.steps + self.mixture.problem.steps
+
+    cdef void climb(self, int64_t budget) except *:
+        self.mixture.expect(self.chosen, self.rates, self.expected)
+        while self.improve(budget) and self.steps() < budget:
+            pass
+
+    cdef void shake(self, int64_t budget) except *:
+        """Leave a local optimum: climb again without each path in turn, and keep the best that is found."""
+        cdef vector[int32_t] best = self.chosen
+        cdef vector[double] rates = self.rates
+        cdef double score = self.score
+        cdef size_t at = 0
+        while at < best.size() and best.size() > 1 and self.steps() < budget:
+            self.chosen, self.rates = best, rates
+            self.chosen.erase(self.chosen.begin() + at)
+            self.rates.erase(self.rates.begin() + at)
+            self.score = self.evaluate(self.chosen, self.rates)
+            self.banned = best[at]
+            self.climb(budget)
+            self.banned = -1
+            if self.score > score - NEAR_MISS:
+                self.climb(budget)
+            if self.score > score + LEAST_GAIN:
+                best, rates, score = self.chosen, self.rates, self.score
+            else:
+                at += 1
+        self.chosen, self.rates, self.score = best, rates, score
+
+    def run(self, int64_t budget, int64_t spare):
+        """Return the paths, and whether the search ended within its budget. `spare` steps may improve them."""
+        self.banned = -1
+        self.climb(budget)
+        finished = self.steps() < budget
+        self.shake(min(budget, self.steps() + spare))
+        return [tuple(self.mixture.paths[path]) for path in self.chosen], finished
+
+
+cdef bint better(const Move &a, const Move &b) noexcept nogil:
+    if a.gain != b.gain:
+        return a.gain > b.gain
+    if a.proposal.path != b.proposal.path:
+        return a.proposal.path < b.proposal.path
+    return a.proposal.parent < b.proposal.parent

@@ -1,0 +1,172 @@
+"""Cut a threaded graph into pieces wherever a transcript may start or end."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spata.assemble.graph._fragments import CELL
+from spata.assemble.graph.threads import Threads
+from spata.assemble.isoforms._classes import Classifier
+from spata.assemble.isoforms.coverage_steps import find_steps
+from spata.assemble.isoforms.frame_revision import VALLEY
+from spata.assemble.isoforms.known_paths import KnownPath
+from spata.assemble.isoforms.pieces import Classes, Link, Path, Piece, PieceGraph
+from spata.assemble.isoforms.splicing import Joint, Splicing
+from spata.profile.model import Profile
+
+PIECE_CELLS, MOST_DIVISIONS = 24, 12
+"""A long vertex is divided about every 200 bases, but into no more than twelve."""
+DIVIDED_COVERAGE = 10
+"""Shallower coverage could not show where a minor isoform ends."""
+VALLEY_MARGIN = 300
+"""Bases at the ends of a vertex, where thin coverage is no sign of two genes."""
+
+
+def cut_pieces(
+    threads: Threads, splicing: Splicing, profile: Profile, known: Sequence[KnownPath] = ()
+) -> Iterator[PieceGraph]:
+    """One graph for each component."""
+    cutting = _Cutting(threads, splicing, profile, known)
+    pieces, links, firsts = cutting.pieces(), cutting.links(), cutting.first_pieces.tolist()
+    members, member_starts, splits, spans, counts = cutting.classes(links, 2 * len(profile.senses))
+    class_starts = np.searchsorted(members[member_starts[:-1]], np.arange(len(pieces) + 1)).astype(np.int32)
+    sources, paths = [link.source for link in links], sorted(set(map(cutting.piece_path, known)))
+    for low, high in pairwise(firsts[vertex] for vertex in threads.component_starts):
+        first, last = class_starts[low], class_starts[high]
+        own = slice(first, last)
+        starts = class_starts[low : high + 1] - first
+        classes = Classes(
+            low, starts, members, member_starts[first : last + 1], splits[own], spans[own], counts[own]
+        )
+        own_links = links[bisect_left(sources, low) : bisect_left(sources, high)]
+        own_paths = paths[bisect_left(paths, (low,)) : bisect_left(paths, (high,))]
+        yield PieceGraph(
+            pieces[low:high],
+            [
+                Link(source - low, target - low, support, joint)
+                for source, target, support, joint in own_links
+            ],
+            classes,
+            tuple(tuple(piece - low for piece in path) for path in own_paths),
+        )
+
+
+class _Cutting:
+    """Cuts lie between cells. Pieces are numbered through the whole bin."""
+
+    def __init__(
+        self, threads: Threads, splicing: Splicing, profile: Profile, known: Sequence[KnownPath]
+    ) -> None:
+        self.threads, self.splicing, self.cells = threads, splicing, threads.cells.tolist()
+        self.rises, self.falls = find_steps(threads, profile)
+        self.jumps = {self._cell(vertex, at) for vertex, offsets in splicing.jumps.items() for at in offsets}
+        cuts = {*self.cells, *self.rises, *self.falls, *self._valleys()}
+        cuts.update(
+            self._regular_cuts(sorted(cuts)), self.jumps, self._strand_changes(), *map(self._bounds, known)
+        )
+        self.cuts: list[int] = sorted(cuts)
+        self.first_cells = np.array(self.cuts, np.int32)
+        self.first_pieces = np.searchsorted(self.first_cells, threads.cells).astype(np.int32)
+        self.vertices = np.repeat(np.arange(len(threads.nodes)), np.diff(self.first_pieces))
+        self.offsets = (self.first_cells[:-1] - threads.cells[self.vertices]) * CELL
+        self.starts = np.append(threads.starts[self.vertices] + self.offsets, threads.starts[-1])
+        self.lengths = np.diff(self.starts).astype(np.int32)
+
+    def _cell(self, vertex: int, offset: int) -> int:
+        cell: int = self.cells[vertex] + offset // CELL
+        return cell
+
+    def _bounds(self, known: KnownPath) -> tuple[int, int]:
+        return self._cell(known.vertices[0], known.start), self._cell(known.vertices[-1], known.end - 1) + 1
+
+    def _valleys(self) -> Iterator[int]:
+        """Around and within the thinnest place of a long vertex. Between equal depths it shows no step."""
+        for vertex, node in enumerate(self.threads.nodes):
+            if len(node.sequence) > 2 * VALLEY_MARGIN and node.coverage >= DIVIDED_COVERAGE:
+                start, end = self.threads.starts[vertex : vertex + 2].tolist()
+                inner = self.threads.coverage[start + VALLEY_MARGIN : end - VALLEY_MARGIN]
+                lowest = int(inner.argmin())
+                if inner[lowest] + 1 <= VALLEY * node.coverage:
+                    thick = np.flatnonzero(inner > VALLEY * node.coverage)
+                    around = thick[thick < lowest][-1:].tolist() + thick[thick > lowest][:1].tolist()
+                    yield from (self._cell(vertex, VALLEY_MARGIN + at) for at in (lowest, *around))
+
+    def _strand_changes(self) -> Iterator[int]:
+        """Between the junctions of two genes that touch."""
+        for vertex, junctions in self.splicing.junctions.items():
+            for (left, strand), (right, other) in pairwise(junctions):
+                if strand != other:
+                    yield self._cell(vertex, (left + right) // 2)
+
+    def _regular_cuts(self, cuts: list[int]) -> Iterator[int]:
+        """One of several isoforms may end in a long vertex without a visible step."""
+        for node, (start, end) in zip(self.threads.nodes, pairwise(self.cells), strict=True):
+            if (node.successors or node.predecessors) and node.coverage >= DIVIDED_COVERAGE:
+                spacing = max(PIECE_CELLS, (end - start) // MOST_DIVISIONS)
+                for low, high in pairwise(cuts[bisect_left(cuts, start) : bisect_right(cuts, end)]):
+                    parts = -(-(high - low) // spacing)
+                    yield from (low + (high - low) * part // parts for part in range(1, parts))
+
+    def pieces(self) -> list[Piece]:
+        threads, pieces = self.threads, []
+        pool, strays = threads.bases.tobytes(), threads.counter.stray_mates().tolist()
+        coverages = np.add.reduceat(threads.coverage, self.starts[:-1], dtype=np.int64) / self.lengths
+        for vertex, offset, (start, end), (cell, end_cell), coverage in zip(
+            self.vertices.tolist(),
+            self.offsets.tolist(),
+            pairwise(self.starts.tolist()),
+            pairwise(self.cuts),
+            coverages.tolist(),
+            strict=True,
+        ):
+            junctions = self.splicing.junctions.get(vertex, ())
+            strand = next((strand for at, strand in junctions if 0 <= at - offset < end - start), 0)
+            rise, fall = self.rises.get(cell), self.falls.get(end_cell)
+            shadow = threads.nodes[vertex].shadow
+            pieces.append(Piece(pool[start:end], coverage, shadow, strand, rise, fall, strays[vertex]))
+        return pieces
+
+    def links(self) -> list[Link]:
+        inner, firsts = np.flatnonzero(self.offsets), self.first_pieces.tolist()
+        links = [
+            Link(piece - 1, piece, support, Joint(odd=self.cuts[piece] in self.jumps))
+            for piece, support in zip(
+                inner.tolist(), self.threads.coverage[self.starts[inner]].tolist(), strict=True
+            )
+        ]
+        for source, target, support in self.threads.edges:
+            links.append(
+                Link(firsts[source + 1] - 1, firsts[target], support, self.splicing.joints[source, target])
+            )
+        return sorted(links)
+
+    def piece_path(self, known: KnownPath) -> Path:
+        low, high = (bisect_left(self.cuts, cell) for cell in self._bounds(known))
+        spans = (self.first_pieces[vertex : vertex + 2].tolist() for vertex in known.vertices)
+        return tuple(piece for first, end in spans for piece in range(max(first, low), min(end, high)))
+
+    def classes(
+        self, links: list[Link], groups: int
+    ) -> tuple[
+        NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]
+    ]:
+        count = len(self.lengths)
+        following, preceding = [-1] * count, [-1] * count  # negative unless there is just one
+        for source, target, _, _ in links:
+            following[source] = target if following[source] == -1 else -2
+            preceding[target] = source if preceding[target] == -1 else -2
+        records, path_vertices, path_starts = self.threads.counter.fragments()
+        classifier = Classifier(
+            path_vertices,
+            path_starts,
+            self.first_pieces,
+            np.repeat(np.arange(count, dtype=np.int32), np.diff(self.first_cells)),
+            self.first_cells,
+            self.lengths,
+            np.array(following, np.int32),
+            np.array(preceding, np.int32),
+        )
+        return classifier.classify(records, groups, CELL)

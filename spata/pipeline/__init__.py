@@ -1,0 +1,34 @@
+"""Files of reads go in, and result files come out. The command and the workers run exactly these stages.
+
+index_genome -> localize -> assemble_batch, once for each batch and in any order -> merge
+
+`localize` is three stages, which may also be called apart to share the chunks among machines:
+
+scan_reads -> anchor_chunk, once for each chunk and in any order -> bin_reads
+"""
+
+from spata.localize.index import index_genome
+from spata.moved import former_names
+from spata.pipeline.batches import assemble_batch
+from spata.pipeline.localization import anchor_and_bin, anchor_chunk, bin_reads, localize
+from spata.pipeline.merging import merge
+from spata.pipeline.plan import Batch, Plan
+from spata.pipeline.run import assemble
+from spata.pipeline.scan import Scan, scan_reads
+
+__all__ = [
+    "Batch",
+    "Plan",
+    "Scan",
+    "anchor_and_bin",
+    "anchor_chunk",
+    "assemble",
+    "assemble_batch",
+    "bin_reads",
+    "index_genome",
+    "localize",
+    "merge",
+    "scan_reads",
+]
+
+__getattr__ = former_names(__name__)

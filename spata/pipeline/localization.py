@@ -1,0 +1,165 @@
+"""Localization: from read files to bins in a work folder.
+
+scan_reads -> anchor_chunk, once for each chunk and in any order -> bin_reads
+"""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from spata.annotation import Annotation
+from spata.genome import GenomeIndex
+from spata.inputs import Library, Options, Source
+from spata.localize.anchors import Anchors, chunk_file, find_anchors
+from spata.localize.bins import Bins, make_bins
+from spata.localize.stretches import Stretches
+from spata.monitor import SILENT, Monitor
+from spata.pipeline.plan import ANNOTATION_FILE, BinStore, Plan, pack_batches
+from spata.pipeline.scan import Scan, scan_reads
+from spata.profile.survey import survey
+from spata.reads.limits import DEFAULT_LIMITS, Limits
+from spata.reads.packed import write_bins
+
+POOR_MATCH = 0.1
+"""A genome that anchors a smaller share of the reads tried is probably the wrong one."""
+ANCHORED = 0.8
+"""The progress of localization when every chunk is anchored: Bowtie2 takes most of the time."""
+
+
+def localize(
+    libraries: Sequence[Library],
+    index: GenomeIndex | None,
+    options: Options,
+    work: Path,
+    *,
+    annotation: Source | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    threads: int = 1,
+    monitor: Monitor = SILENT,
+) -> Plan:
+    """Read, trim, anchor and bin the reads into the empty folder `work`, which may be renamed afterwards."""
+    scan = work / "scan"
+    scan.mkdir()
+    scan_reads(
+        libraries,
+        index,
+        options,
+        scan,
+        annotation=annotation,
+        limits=limits,
+        threads=threads,
+        monitor=monitor,
+    )
+    return anchor_and_bin(scan, index, work, threads=threads, monitor=monitor)
+
+
+def anchor_and_bin(
+    scan: Path, index: GenomeIndex | None, work: Path, *, threads: int = 1, monitor: Monitor = SILENT
+) -> Plan:
+    """Run the rest of localization in this process, then remove the folder `scan`."""
+    anchored = [scan / f"anchors-{chunk}" for chunk in range(Scan.load(scan).chunks)]
+    for chunk, target in enumerate(anchored):
+        assert index
+        monitor.progress("localize", ANCHORED * chunk / len(anchored))
+        anchor_chunk(scan, chunk, index, target, threads=threads, monitor=monitor)
+    plan = bin_reads(scan, anchored, index, work, monitor=monitor)
+    shutil.rmtree(scan)
+    return plan
+
+
+def anchor_chunk(
+    scan: Path, chunk: int, index: GenomeIndex, target: Path, *, threads: int = 1, monitor: Monitor = SILENT
+) -> None:
+    """Anchor one chunk of the folder `scan` into the file `target`. Bowtie2 works beside that."""
+    started = time.monotonic()
+    paired = all(library.paired for library in Scan.load(scan).libraries)
+    with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+        numbers, anchors = find_anchors(
+            chunk_file(scan, chunk), index, Path(scratch), paired=paired, threads=threads, monitor=monitor
+        )
+    seconds = time.monotonic() - started
+    with target.open("wb") as file:
+        np.savez(file, numbers=numbers, positions=anchors.positions, sure=anchors.sure, seconds=seconds)
+
+
+def bin_reads(
+    scan: Path, anchored: Sequence[Path], index: GenomeIndex | None, work: Path, *, monitor: Monitor = SILENT
+) -> Plan:
+    """Bin, pack and survey the reads into `work`, given every chunk's file from `anchor_chunk`.
+
+    `scan` is only read. The later stages need neither it nor those files.
+    """
+    started = time.monotonic()
+    monitor.progress("localize", ANCHORED)
+    scanned, stretches = Scan.load(scan), Stretches.load(scan)
+    options, facts, known = scanned.options, scanned.libraries, scanned.record
+    anchors, seconds = gather_anchors(anchored, len(stretches))
+    genes = None
+    if known["annotation"]:
+        genes = Annotation.load(shutil.copyfile(scan / ANNOTATION_FILE, work / ANNOTATION_FILE))
+    sequence_starts = index.starts if index else np.zeros(1, np.int64)
+    spans = np.column_stack(genes.gene_spans()) if genes else np.empty((0, 2), np.int64)
+    bins = make_bins(stretches, anchors, sequence_starts, options.d, spans)
+    BinStore.save(work, bins.fragments, bins.windows)
+    parts = ((records, bins.assign(mates)) for mates, records in stretches.fragments(monitor))
+    write_bins(work, parts, len(bins.costs))
+
+    found = survey(BinStore(work, index).samples(len(facts)) if len(bins.costs) else (), facts, options)
+    localization = _localization(bins, anchors)
+    warnings = [*_genome_warnings(index, localization), *scanned.warnings, *found.warnings]
+    seconds += known["seconds"]["localize"] + time.monotonic() - started
+    too_sparse = sum(library.fragments for library in facts) - int(bins.fragments.sum())
+    record = known | {
+        "libraries": [own | more for own, more in zip(known["libraries"], found.libraries, strict=True)],
+        "seconds": known["seconds"] | {"localize": seconds},
+        "localization": localization,
+        "fates": known["fates"] | {"too_sparse": too_sparse},
+    }
+    plan = Plan(
+        options,
+        found.profile,
+        [known["samples"].index(library["sample"]) for library in known["libraries"]],
+        pack_batches(bins.costs, bins.fragments),
+        warnings + (genes.warnings if genes else []),
+        record,
+    )
+    plan.save(work)
+    monitor.progress("localize", 1)
+    return plan
+
+
+def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
+    """The anchors of all chunks, and the seconds that they took together."""
+    anchors, aligned, seconds = Anchors.none(stretches), 0, 0.0
+    for path in anchored:
+        with np.load(path) as saved:
+            numbers = saved["numbers"]
+            anchors.positions[numbers], anchors.sure[numbers] = saved["positions"], saved["sure"]
+            aligned += len(numbers)
+            seconds += float(saved["seconds"])
+    return Anchors(anchors.positions, anchors.sure, aligned), seconds
+
+
+def _localization(bins: Bins, anchors: Anchors) -> dict[str, int]:
+    on_genome = int(bins.fragments[np.unique(bins.windows[:, 0])].sum())
+    return {
+        "aligned_reads": anchors.aligned,
+        "anchored_reads": int((anchors.positions >= 0).sum()),
+        "fragments_on_genome": on_genome,
+        "fragments_unplaced": int(bins.fragments.sum()) - on_genome,
+        "bins": len(bins.costs),
+    }
+
+
+def _genome_warnings(index: GenomeIndex | None, counts: dict[str, int]) -> list[str]:
+    share = counts["anchored_reads"] / counts["aligned_reads"] if counts["aligned_reads"] else 1
+    if index is None or share >= POOR_MATCH:
+        return []
+    return [
+        f"Almost no read matches the genome {index.name}: {share:.1%} of those tried. Check that it is of "
+        "the right species. The reads were assembled all the same, mostly without its help."
+    ]

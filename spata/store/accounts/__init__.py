@@ -1,0 +1,1 @@
+"""Names, passwords and tokens go in. The user that they stand for comes out."""

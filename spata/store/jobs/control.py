@@ -1,0 +1,81 @@
+"""What an owner can see of a job, and do to it."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from spata.store.core import Page, Store, owned, page
+from spata.store.files.quotas import require_quota
+from spata.store.jobs.genomes import visible_genome
+from spata.store.models import Job, JobState, LogLine, User
+from spata.store.queue import stages
+from spata.store.refusals import Conflict, NotFound
+
+
+def _assembly(db: Session, user: User, job_id: str) -> Job:
+    job = owned(db, user, Job, job_id)
+    if job.kind != "assembly":
+        raise NotFound(f"You have no job {job_id!r}.")
+    return job
+
+
+def get_job(store: Store, user: User, job_id: str) -> Job:
+    with store.read() as db:
+        return _assembly(db, user, job_id)
+
+
+def list_jobs(
+    store: Store, user: User, offset: int, limit: int, states: Collection[JobState] = (), search: str = ""
+) -> Page[Job]:
+    """Newest first. `search` is part of a name."""
+    query = select(Job).where(Job.owner_id == user.id, Job.kind == "assembly")
+    if states:
+        query = query.where(Job.state.in_(states))
+    if search:
+        query = query.where(Job.name.icontains(search, autoescape=True))
+    with store.read() as db:
+        return page(db, query.order_by(Job.created_at.desc(), Job.id), offset, limit)
+
+
+def job_log(store: Store, user: User, job_id: str, offset: int, limit: int) -> Page[LogLine]:
+    with store.read() as db:
+        job = _assembly(db, user, job_id)
+        return page(db, select(LogLine).where(LogLine.job_id == job.id).order_by(LogLine.id), offset, limit)
+
+
+def results_folder(store: Store, job: Job) -> Path:
+    if job.state != "complete":
+        raise Conflict(f"The job's state is {job.state}. It has results only when it is complete.")
+    return store.folder.results(job)
+
+
+def cancel_job(store: Store, user: User, job_id: str) -> Job:
+    with store.write() as db:
+        job = _assembly(db, user, job_id)
+        stages.cancel(db, job, "Canceled")
+        return job
+
+
+def cancel_any_job(store: Store, administrator: User, job_id: str) -> None:
+    with store.write() as db:
+        job = db.get(Job, job_id)
+        if job is None or job.kind != "assembly":
+            raise NotFound(f"There is no job {job_id!r}.")
+        stages.cancel(db, job, f"Canceled by the administrator {administrator.name}")
+
+
+def retry_job(store: Store, user: User, job_id: str) -> Job:
+    with store.write() as db:
+        job = _assembly(db, user, job_id)
+        require_quota(store, db, user)
+        if job.stored_genome_id:
+            visible_genome(db, user, job.stored_genome_id)
+        stages.resume(db, job)
+        return job
+
+
+def delete_job(store: Store, user: User, job_id: str) -> None:
+    with store.write() as db:
+        stages.erase(db, _assembly(db, user, job_id))

@@ -1,0 +1,230 @@
+"""Turning a user's request into a queued job."""
+
+import hashlib
+import json
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import select
+
+from spata.errors import InputError
+from spata.inputs import Options, Source
+from spata.reads.sheet import read_sheet
+from spata.sample import write_sample
+from spata.store.core import Store, Transaction, owned
+from spata.store.files.imports import import_file
+from spata.store.files.quotas import require_quota
+from spata.store.files.receiving import Delivery
+from spata.store.files.uploads import drop_leftovers, get_upload
+from spata.store.jobs.control import get_job
+from spata.store.jobs.genomes import visible_genome
+from spata.store.models import Job, JobInput, Upload, User
+from spata.store.queue import stages
+from spata.store.recipes import (
+    MOST_FILES,
+    Changes,
+    GenomeRequest,
+    Input,
+    JobRequest,
+    LibraryInputs,
+    LibraryRequest,
+    Recipe,
+)
+from spata.store.refusals import Conflict, Invalid, Refusal, TooLarge
+from spata.store.text import LONGEST_NAME, file_name, storable
+
+
+class _Files:
+    """Finds the files that a request names, importing those given by path."""
+
+    def __init__(self, store: Store, user: User) -> None:
+        self.store, self.user = store, user
+        self.found: dict[str, Upload] = {}
+
+    def upload(self, reference: str) -> Upload:
+        if reference not in self.found:
+            if len(self.found) >= MOST_FILES:
+                raise TooLarge(f"The job has over {MOST_FILES} files. Join some lanes with `cat`.")
+            find = import_file if reference.startswith("/") else get_upload
+            upload = find(self.store, self.user, reference)
+            if not upload.complete:
+                raise Conflict(
+                    f"{upload.name} has {upload.received} of its {upload.size} bytes. Finish it first."
+                )
+            self.found[reference] = upload
+        return self.found[reference]
+
+    def input(self, reference: str) -> Input:
+        return Input.of(self.upload(reference))
+
+    def close(self) -> None:
+        imported = [upload.id for reference, upload in self.found.items() if reference.startswith("/")]
+        drop_leftovers(self.store, imported)
+
+
+def submit_job(store: Store, user: User, request: JobRequest, key: str | None = None) -> Job:
+    """With an idempotency `key` that the user has sent before, the job made then."""
+    if request.genome and request.genome_id:
+        raise Invalid("The job has both `genome` and `genome_id`. Give one, or neither.")
+    if request.annotation and not (request.genome or request.genome_id):
+        raise Invalid("An annotation needs the genome that it describes. Add that, or leave it out.")
+    Options(**request.options.model_dump())
+    with closing(_Files(store, user)) as files:
+        recipe = Recipe(
+            libraries=[_library(files, library) for library in _libraries(files, request)],
+            genome=files.input(request.genome) if request.genome else None,
+            annotation=files.input(request.annotation) if request.annotation else None,
+            options=request.options.model_dump(),
+        )
+        job = Job(kind="assembly", name=request.name or recipe.libraries[0].reads_1[0].name)
+        job.idempotency_key, job.fingerprint = key, _fingerprint(files, recipe, request) if key else None
+        with store.write() as db:
+            if earlier := _sent_before(db, user, job):
+                return earlier
+            inputs = recipe.inputs()
+            if request.genome_id:
+                job.stored_genome_id, recipe.genome = request.genome_id, _stored(db, user, request.genome_id)
+            return _enqueue(db, user, job, recipe, inputs)
+
+
+def submit_genome(store: Store, user: User, request: GenomeRequest) -> Job:
+    with closing(_Files(store, user)) as files:
+        genome = files.input(request.genome)
+        with store.write() as db:
+            job = Job(kind="genome", name=request.name or genome.name)
+            return _enqueue(db, user, job, Recipe(genome=genome), [genome])
+
+
+def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: str | None = None) -> Job:
+    """A new job from an earlier one's files, which both then keep."""
+    job = get_job(store, user, job_id)
+    recipe = Recipe.model_validate(job.recipe)
+    changed = changes.model_dump(exclude_unset=True)
+    request = {
+        "name": job.name,
+        "libraries": [
+            library.model_dump()
+            | {mate: [file.id for file in getattr(library, mate)] for mate in ("reads_1", "reads_2")}
+            for library in recipe.libraries
+        ],
+        "annotation": recipe.annotation and recipe.annotation.id,
+    }
+    if not {"genome", "genome_id"} & changed.keys():
+        own = recipe.genome and not job.stored_genome_id and recipe.genome.id
+        request |= {"genome": own or None, "genome_id": job.stored_genome_id}
+    elif not (changes.genome or changes.genome_id):
+        request["annotation"] = None
+    request |= changed | {"options": recipe.options | changed.get("options", {})}
+    return submit_job(store, user, JobRequest.model_validate(request), key)
+
+
+def submit_example(store: Store, user: User) -> Job:
+    """A job on a small generated data set."""
+    with tempfile.TemporaryDirectory() as folder, closing(Delivery(store, user)) as files:
+        sample = write_sample(Path(folder))
+        request = JobRequest(
+            name="Example",
+            reads_1=[files.copy(sample.reads_1).id],
+            reads_2=[files.copy(sample.reads_2).id],
+            genome=files.copy(sample.genome).id,
+            annotation=files.copy(sample.annotation).id,
+        )
+        return submit_job(store, user, request)
+
+
+def _libraries(files: _Files, request: JobRequest) -> list[LibraryRequest]:
+    libraries = list(request.libraries)
+    if request.reads_1:
+        libraries.insert(0, LibraryRequest(reads_1=request.reads_1, reads_2=request.reads_2))
+    elif request.reads_2:
+        raise Invalid("The job has `reads_2` but no `reads_1`. Give single reads as `reads_1`.")
+    if request.sheet:
+        libraries += _read_sheet(files, request.sheet, request.files)
+    elif request.files:
+        raise Invalid(
+            "The job has `files` but no `sheet` that names them. Add it, or give them as `reads_1`."
+        )
+    if not libraries:
+        raise Invalid("The job has no reads. Give `reads_1`, `libraries` or a `sheet`.")
+    return libraries
+
+
+def _library(files: _Files, library: LibraryRequest) -> LibraryInputs:
+    reads_1, reads_2 = ([files.input(file) for file in mate] for mate in (library.reads_1, library.reads_2))
+    if reads_2 and len(reads_2) != len(reads_1):
+        raise Invalid(
+            f"{library.sample} has {len(reads_1)} files of first mates and {len(reads_2)} of second mates. "
+            "Give one of each for every lane, and make single reads a library of their own."
+        )
+    return LibraryInputs(
+        sample=library.sample, strandedness=library.strandedness, reads_1=reads_1, reads_2=reads_2
+    )
+
+
+def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequest]:
+    references: dict[Source, str] = {}
+    entries: dict[str, str] = {}
+    beside = Path(files.upload(sheet).imported_path or "").parent
+
+    def find(entry: str) -> Source:
+        matches = [file for file in given if files.upload(file).name == file_name(entry)]
+        if len(matches) > 1 or (matches and entries.setdefault(matches[0], entry) != entry):
+            raise InputError(f"several files are called {file_name(entry)}. Rename them, in the sheet too.")
+        reference = matches[0] if matches else str(beside / entry)
+        if not (matches or (files.user.import_folders and reference.startswith("/") and entry.isprintable())):
+            raise InputError(f"{entry!r} was not sent with the job. Add it to `files`, or correct its name.")
+        try:
+            source = files.store.folder.source(files.upload(reference))
+        except Refusal as refusal:
+            raise InputError(str(refusal)) from None  # which gets the sheet's name and line put before it
+        references[source] = reference
+        return source
+
+    return [
+        LibraryRequest(
+            reads_1=[references[source] for source in library.reads_1],
+            reads_2=[references[source] for source in library.reads_2],
+            sample=" ".join(storable(library.sample).split())[:LONGEST_NAME],
+            strandedness=library.strandedness,
+        )
+        for library in read_sheet(files.store.folder.source(files.upload(sheet)), find)
+    ]
+
+
+def _fingerprint(files: _Files, recipe: Recipe, request: JobRequest) -> str:
+    """The same when a request is sent again, although the files of a form or a path then get new ids."""
+    text = json.dumps([recipe.model_dump(), request.name, request.genome_id])
+    for reference, upload in files.found.items():
+        from_form = upload.tus_metadata is None and upload.imported_path is None
+        text = text.replace(upload.id, str(upload.sha256) if from_form else reference)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _sent_before(db: Transaction, user: User, job: Job) -> Job | None:
+    if not job.idempotency_key:
+        return None
+    earlier = db.scalar(select(Job).filter_by(owner_id=user.id, idempotency_key=job.idempotency_key))
+    if earlier and earlier.fingerprint != job.fingerprint:
+        raise Invalid(f"This Idempotency-Key was used for job {earlier.id}, which differs. Use a new key.")
+    return earlier
+
+
+def _stored(db: Transaction, user: User, genome_id: str) -> Input | None:
+    genome = visible_genome(db, user, genome_id)
+    if genome.state == "failed":
+        raise Conflict(f"The genome {genome.name} could not be indexed: {genome.error}")
+    return Recipe.model_validate(genome.recipe).genome
+
+
+def _enqueue(db: Transaction, user: User, job: Job, recipe: Recipe, inputs: list[Input]) -> Job:
+    require_quota(db.store, db, user)
+    job.owner_id, job.recipe, job.created_at = user.id, recipe.model_dump(), db.now
+    db.add(job)
+    db.flush()
+    for upload_id in {file.id for file in inputs}:
+        owned(db, user, Upload, upload_id).expires_at = None
+        db.add(JobInput(job_id=job.id, upload_id=upload_id))
+    stages.note(db, job, "Submitted")
+    stages.start(db, job)
+    return job

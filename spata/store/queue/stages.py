@@ -1,0 +1,222 @@
+"""A job's life: checksum and index of the genome, localization, a task for each batch of bins, the merge.
+
+A large job's `localize` task only scans the reads. An `anchor` task for each chunk and a `bin` task follow.
+"""
+
+import logging
+from dataclasses import dataclass, field
+
+from sqlalchemy import delete, insert, select, update
+from sqlalchemy.orm import Session
+
+from spata.store.core import Transaction
+from spata.store.files.uploads import drop_unused
+from spata.store.models import ACTIVE, Job, JobInput, JobStage, JobState, LogLine, Task, TaskKind, Upload
+from spata.store.recipes import Recipe
+from spata.store.refusals import Conflict
+from spata.store.text import storable
+
+# The part of the progress bar that each stage fills: roughly its share of a usual job's time.
+SPANS: dict[JobStage, tuple[float, float]] = {
+    "index": (0, 0.1),
+    "localize": (0.1, 0.5),
+    "assemble": (0.5, 0.95),
+    "merge": (0.95, 1),
+}
+READING_SHARE, ANCHORING_SHARE = 0.6, 0.3  # of localization's span, likewise. Binning fills the rest
+SHARED_OUT = (
+    "anchor",
+    "assemble",
+)  # a job has many of these tasks, so none is logged or shows its own progress
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a finished task reports, besides the files that it wrote."""
+
+    sha256: str | None = None
+    size: int = 0
+    chunks: int = 0
+    """How many a `localize` task leaves to be anchored. With none, it has made the bins itself."""
+    batches: list[tuple[int, int]] = field(default_factory=list)
+    """Number and fragments of each, largest first."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def note(db: Transaction, job: Job, message: str) -> None:
+    """Add a line to the job's own log, and to the server's."""
+    db.add(LogLine(job_id=job.id, at=db.now, message=storable(message)))
+    log.info("%s", message, extra={"job_id": job.id})
+
+
+def genome_of(db: Session, job: Job) -> Upload | None:
+    genome = Recipe.model_validate(job.recipe).genome
+    return db.get_one(Upload, genome.id) if genome else None
+
+
+def start(db: Transaction, job: Job) -> None:
+    """Queue the first task that the job still needs."""
+    genome = genome_of(db, job)
+    if genome and not genome.sha256:
+        _queue(db, job, "checksum")
+    elif genome and not (index := db.store.folder.index(genome)).exists():
+        _queue(db, job, "index", index.name)
+    elif job.kind == "genome":
+        _end(db, job, "complete", "Complete")
+    else:
+        _queue(db, job, "localize")
+
+
+def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
+    """Record a finished task, and queue what follows from it."""
+    task.state = "done"
+    job.warnings = [storable(warning) for warning in outcome.warnings] or job.warnings
+    match task.kind:
+        case "checksum" | "index":
+            genome = genome_of(db, job)
+            assert genome
+            genome.sha256 = outcome.sha256 or genome.sha256
+            if outcome.size:
+                genome.index_bytes = outcome.size
+                note(db, job, "Built the index")
+            start(db, job)
+        case "localize" if outcome.chunks:
+            _queue_chunks(db, job, outcome.chunks)
+        case "localize":
+            _queue_batches(db, job, outcome.batches)
+        case "anchor":
+            low, high = SPANS["localize"]
+            job.progress = min(job.progress + task.share * ANCHORING_SHARE * (high - low), high)
+            if not _has_tasks(db, job, "ready", "running"):
+                _queue(db, job, "bin")
+        case "bin":
+            db.discard(db.store.folder.scan(job))
+            _queue_batches(db, job, outcome.batches)
+        case "assemble":
+            low, high = SPANS["assemble"]
+            job.progress = min(job.progress + task.share * (high - low), high)
+        case "merge":
+            job.result_bytes = outcome.size
+            _end(db, job, "complete", "Complete")
+    if task.kind in ("localize", "bin", "assemble") and not _has_tasks(db, job, "ready", "running"):
+        _queue(db, job, "merge")
+
+
+def report_progress(job: Job, task: Task, fraction: float) -> None:
+    """Chunks and batches count when they finish. Any other task tells how far its whole stage is."""
+    if job.stage and task.kind not in SHARED_OUT:
+        low, high = (0, 1) if job.kind == "genome" else SPANS[job.stage]
+        job.progress = max(job.progress, low + min(fraction, 1) * (high - low))
+
+
+def fail(db: Transaction, job: Job, message: str) -> None:
+    """Finished tasks stay for a retry. The others lose their leases, which stops their workers."""
+    unfinished = update(Task).where(Task.job_id == job.id, Task.state != "done")
+    db.execute(unfinished.values(state="ready", crashes=[]))
+    job.error = storable(message)
+    _end(db, job, "failed", f"Failed: {message}")
+
+
+def cancel(db: Transaction, job: Job, message: str) -> None:
+    if job.state in ACTIVE:
+        _end(db, job, "canceled", message)
+    elif job.state != "canceled":
+        raise Conflict(f"It has ended already: its state is {job.state}.")
+
+
+def resume(db: Transaction, job: Job) -> None:
+    if job.state not in ("failed", "canceled"):
+        raise Conflict(f"Its state is {job.state}. Only what failed or was canceled can be retried.")
+    job.state, job.error, job.finished_at = "queued", None, None
+    if _work_is_intact(db, job):
+        note(db, job, "Retried from the finished stages")
+        db.wakes_workers = True
+    else:
+        note(db, job, "Retried")
+        forget_work(db, job)
+        job.progress, job.warnings = 0, []
+        start(db, job)
+
+
+def forget_work(db: Transaction, job: Job) -> None:
+    """Drop the job's tasks, which stops their workers, and what they have made."""
+    db.execute(delete(Task).where(Task.job_id == job.id))
+    db.discard(db.store.folder.run(job))
+    job.run += 1
+
+
+def erase(db: Transaction, job: Job) -> None:
+    """Delete the job, and the uploads that only it used."""
+    upload_ids = db.scalars(select(JobInput.upload_id).where(JobInput.job_id == job.id)).all()
+    db.discard(db.store.folder.job(job))
+    db.delete(job)
+    db.flush()
+    drop_unused(db, upload_ids)
+    log.info("Deleted", extra={"job_id": job.id})
+
+
+def _has_tasks(db: Session, job: Job, *states: str) -> bool:
+    return bool(db.scalar(select(Task.id).where(Task.job_id == job.id, Task.state.in_(states)).limit(1)))
+
+
+def _work_is_intact(db: Transaction, job: Job) -> bool:
+    """The finished stages may have expired, or be missing from a backup."""
+    folder, genome = db.store.folder, genome_of(db, job)
+    if genome and not folder.index(genome).exists():
+        return False
+    tasks = db.execute(select(Task.kind, Task.state, Task.batch).filter_by(job_id=job.id)).all()
+    done = [(kind, number) for kind, state, number in tasks if state == "done"]
+    if any(kind in ("anchor", "bin") and state != "done" for kind, state, _ in tasks):
+        needed = [folder.scan(job), *(folder.anchors(job, n) for kind, n in done if kind == "anchor")]
+    else:
+        needed = [folder.bins(job), *(folder.batch(job, n) for kind, n in done if kind == "assemble")]
+    return all(path.exists() for path in needed)
+
+
+def _enter(db: Transaction, job: Job, stage: JobStage) -> None:
+    job.stage, job.progress = stage, SPANS[stage][0]
+    db.wakes_workers = True
+
+
+def _queue(db: Transaction, job: Job, kind: TaskKind, index_name: str | None = None) -> None:
+    db.add(Task(job_id=job.id, kind=kind, index_name=index_name))
+    if kind == "anchor" or kind == "bin":  # the stage goes on
+        db.wakes_workers = True
+    else:
+        _enter(db, job, "index" if kind == "checksum" else kind)
+
+
+def _queue_chunks(db: Transaction, job: Job, chunks: int) -> None:
+    note(db, job, f"Chunks of reads to align: {chunks:,}")
+    rows = [
+        {"job_id": job.id, "kind": "anchor", "batch": number, "rank": number, "share": 1 / chunks}
+        for number in range(chunks)
+    ]
+    db.execute(insert(Task), rows)
+    low, high = SPANS["localize"]
+    job.progress = max(job.progress, low + READING_SHARE * (high - low))
+    db.wakes_workers = True
+
+
+def _queue_batches(db: Transaction, job: Job, batches: list[tuple[int, int]]) -> None:
+    total = sum(fragments for _, fragments in batches)
+    note(db, job, f"Batches of bins to assemble: {len(batches):,}, with {total:,} fragments")
+    rows = [
+        {"job_id": job.id, "kind": "assemble", "batch": number, "rank": rank, "share": size / max(total, 1)}
+        for rank, (number, size) in enumerate(batches)
+    ]
+    if rows:
+        db.execute(insert(Task), rows)
+        _enter(db, job, "assemble")
+
+
+def _end(db: Transaction, job: Job, state: JobState, message: str) -> None:
+    job.state, job.finished_at = state, db.now
+    note(db, job, message)
+    if state == "complete":
+        job.stage, job.progress = None, 1
+    if state != "failed":
+        forget_work(db, job)
+    db.wakes_workers = True  # a job may have waited for this one's place

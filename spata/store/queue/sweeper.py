@@ -1,0 +1,94 @@
+"""The periodic repair of whatever was lost, and removal of whatever has expired."""
+
+import logging
+import os
+import threading
+from datetime import timedelta
+
+from sqlalchemy import delete, exists, select
+
+from spata.store.core import Store, Transaction
+from spata.store.files.receiving import open_locked
+from spata.store.files.uploads import drop_unused
+from spata.store.folder import BALLAST_BYTES, remove
+from spata.store.models import FailedLogin, Job, Task, Token, Upload
+from spata.store.queue import stages
+from spata.store.queue.fairness import next_task
+from spata.store.queue.leases import reclaim_expired
+from spata.store.refusals import Busy, NotFound
+
+MOST_PER_SWEEP = 50  # of each kind, so that the writer's lock is never held for long
+
+log = logging.getLogger(__name__)
+
+
+def sweep_until(store: Store, stop: threading.Event) -> None:
+    """Any number of these may run at once."""
+    settled = False
+    while not stop.is_set():
+        try:
+            # After an outage of the database, live workers get one period in which to renew their leases.
+            if settled:
+                reclaim_expired(store)
+            sweep(store)
+            settled = True
+        except Exception as error:
+            log.warning("The sweep failed, and will be tried again: %s", error)
+            settled = False
+        stop.wait(store.settings.sweep_seconds)
+
+
+def sweep(store: Store) -> None:
+    with store.write() as db:
+        _expire_jobs(db)
+        _expire_uploads(db)
+        db.execute(delete(Token).where(Token.expires_at < db.now))
+        forgiven = db.now - timedelta(seconds=store.settings.failed_login_seconds)
+        db.execute(delete(FailedLogin).where(FailedLogin.at < forgiven))
+        db.wakes_workers = next_task(store, db) is not None
+        db.has_trash = True  # from a process that died between its commit and the removal
+    _clear_scratch(store)
+    _keep_ballast(store)
+
+
+def _expire_jobs(db: Transaction) -> None:
+    settings = db.store.settings
+    jobs = select(Job).limit(MOST_PER_SWEEP)
+    if settings.keep_results_days:
+        old = Job.finished_at < db.now - timedelta(days=settings.keep_results_days)
+        for job in db.scalars(jobs.where(Job.kind == "assembly", old)).all():
+            stages.erase(db, job)
+    old = Job.finished_at < db.now - timedelta(days=settings.keep_failed_work_days)
+    for job in db.scalars(
+        jobs.where(Job.state == "failed", old, exists().where(Task.job_id == Job.id))
+    ).all():
+        stages.forget_work(db, job)
+
+
+def _expire_uploads(db: Transaction) -> None:
+    expired = select(Upload).where(Upload.expires_at < db.now).order_by(Upload.expires_at.desc())
+    uploads = db.scalars(expired.limit(MOST_PER_SWEEP)).all()
+    drop_unused(db, [upload.id for upload in uploads if not _being_written(db.store, upload)])
+
+
+def _being_written(store: Store, upload: Upload) -> bool:
+    try:
+        open_locked(store, upload).close()
+    except (Busy, NotFound) as refusal:
+        return isinstance(refusal, Busy)
+    return False
+
+
+def _clear_scratch(store: Store) -> None:
+    entries = set(store.folder.scratch.iterdir())  # first, as a task is running before it makes its folder
+    with store.read() as db:
+        running = db.execute(select(Task.id, Task.attempt).where(Task.state == "running")).all()
+    for path in entries - {store.folder.attempt(*task) for task in running}:
+        remove(path)
+
+
+def _keep_ballast(store: Store) -> None:
+    folder = store.folder
+    has_room = folder.free_bytes() > store.settings.min_free_bytes + 2 * BALLAST_BYTES
+    if store.engine.dialect.name == "sqlite" and has_room and not folder.ballast.exists():
+        folder.ballast.write_bytes(os.urandom(BALLAST_BYTES))  # zeros take no room on a compressing disk
