@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import BinaryIO, Literal, get_args
 
 from spata.errors import InputError
+from spata.genetic_code import NUMBERS
 
 Strandedness = Literal["auto", "unstranded", "forward", "reverse"]
 Method = Literal["phased", "exhaustive", "isotree"]
@@ -37,6 +38,8 @@ class Library:
     reads_2: tuple[Source, ...] = ()
     sample: str = "sample"
     strandedness: Strandedness = "auto"
+    condition: str = ""
+    """The group of replicates that its sample belongs to, if any."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,20 @@ class Options:
     """A longer stretch of genome without anchors separates bins."""
     align_every_read: bool = False
     """Run Bowtie2 on every read, as the papers do, and not only on new sequence."""
+    min_confidence: float = 0.3
+    """A sequence with less confidence goes to fragments.fa."""
+    genetic_code: Literal["auto"] | int = "auto"
+    """NCBI's number, unless it is to be learned from the reads."""
 
     def __post_init__(self) -> None:
         for name, choices in ("strandedness", get_args(Strandedness)), ("method", get_args(Method)):
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}.")
+        if self.genetic_code not in ("auto", *NUMBERS):
+            raise InputError(
+                f"genetic_code is {self.genetic_code!r}. Give auto, or one of NCBI's numbers: "
+                f"{', '.join(map(str, NUMBERS))}."
+            )
         for name, (low, high) in OPTION_RANGES.items():
             if not low <= getattr(self, name) <= high:
                 raise InputError(f"{name} is {getattr(self, name)}. Give a value from {low} to {high}.")
@@ -70,4 +82,5 @@ OPTION_RANGES: dict[str, tuple[float, float]] = {
     "e1": (0, 0.1),
     "e2": (0, 5),
     "d": (1, 1_000_000),
+    "min_confidence": (0, 1),
 }

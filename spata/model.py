@@ -57,6 +57,8 @@ class Transcript:
     """From the user's annotation, as are the next two."""
     novelty: Literal["known", "new_isoform", "new_locus"] | None = None
     annotated_as: str | None = None
+    confidence: float | None = None
+    """The chance that it is a whole, true transcript."""
 
 
 def molecules(transcript: Transcript) -> float:

@@ -116,6 +116,8 @@ def bin_reads(
     record = known | {
         "libraries": [own | more for own, more in zip(known["libraries"], found.libraries, strict=True)],
         "seconds": known["seconds"] | {"localize": seconds},
+        "organism": found.organism,
+        "findings": known["findings"] + found.findings,
         "localization": localization,
         "fates": known["fates"] | {"too_sparse": too_sparse},
     }

@@ -75,6 +75,8 @@ def scan_reads(
     chunks = write_chunks(stretches, sequence, folder, every_read=every_read, monitor=monitor) if index else 0
     record = {
         "samples": list(dict.fromkeys(library.sample for library in libraries)),
+        "conditions": {library.sample: library.condition for library in libraries if library.condition},
+        "findings": reader.findings,
         "libraries": [asdict(own) for own in reader.statistics],
         "genome": index and _describe(index),
         "annotation": annotation and genes and {"name": annotation.name, "sha256": genes.sha256},

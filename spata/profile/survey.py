@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from spata.assemble.graph.threads import Threads
 from spata.assemble.judgement.orientation import orient
 from spata.assemble.route import Bin, build_graphs, call_transcripts
+from spata.genetic_code import STANDARD
 from spata.inputs import Options, Strandedness
 from spata.profile.model import LONGEST_FRAGMENT, Profile
 from spata.profile.strandedness import Finding, Vote, find_strandedness
@@ -48,6 +49,8 @@ class Survey:
     libraries: list[dict[str, Any]]
     """`strandedness` and `fragment_length` of each, for the summary."""
     warnings: list[str]
+    organism: dict[str, Any]
+    findings: list[str]
 
 
 def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Options) -> Survey:
@@ -85,7 +88,8 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
         differences,
         2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
     )
-    return Survey(profile, reports, warnings)
+    code = STANDARD if options.genetic_code == "auto" else options.genetic_code
+    return Survey(profile, reports, warnings, {"genetic_code": code}, [])
 
 
 def _sample(

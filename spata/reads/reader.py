@@ -71,6 +71,7 @@ class Reader:
     ) -> None:
         self.statistics: list[LibraryStatistics] = []
         self.warnings: list[str] = []
+        self.findings: list[str] = []
         self._libraries = libraries
         self._monitor = monitor
         self._conditions = Conditions(limits, monitor, threads > 1, scratch)

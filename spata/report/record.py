@@ -23,6 +23,12 @@ class RunRecord:
     fates: dict[str, int] = field(default_factory=dict)
     """Every input fragment exactly once, under one of `FATES`."""
     warnings: list[str] = field(default_factory=list)
+    conditions: dict[str, str] = field(default_factory=dict)
+    """Of the samples that have one."""
+    organism: dict[str, Any] = field(default_factory=dict)
+    """What was learned of it, such as its `genetic_code`. This is known before the first locus."""
+    findings: list[str] = field(default_factory=list)
+    """What was learned from the reads and acted on, in plain words."""
 
 
 FATES = ("in_transcripts", "in_fragments", "background", "too_sparse", "too_short", "skipped")

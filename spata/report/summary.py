@@ -47,6 +47,7 @@ def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "warnings": ([] if lengths else [_why_nothing(fates)]) + run.warnings,
+        "findings": run.findings,
         "assembly": {
             "loci": len(tally.rows),
             "genes": sum(row.genes for row in tally.rows),
@@ -73,7 +74,9 @@ def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
         "isoform_histogram": histogram(tally.isoforms_per_gene, ISOFORM_BINS),
         "flagged_loci": [{"id": row.id, "flags": row.flags} for row in flagged[:LISTED_FLAGGED_LOCI]],
         "samples": run.samples,
+        "conditions": run.conditions,
         "libraries": run.libraries,
+        "organism": run.organism,
         "genome": run.genome,
         "annotation": run.annotation,
         "parameters": asdict(run.options),
