@@ -16,6 +16,7 @@ from spata.reads.chunk import Chunk
 from spata.reads.file import Conditions, FileStatistics
 from spata.reads.lane import Lane
 from spata.reads.limits import DEFAULT_LIMITS, Limits
+from spata.reads.samples import check_conditions, look_alikes
 
 CHUNK_FRAGMENTS = 32768
 """Fixed, so that nothing downstream depends on threads or on how the input was packed."""
@@ -78,11 +79,13 @@ class Reader:
 
     def check(self) -> None:
         """Refuses at once what the start of any file shows to be wrong. Call it before other long work."""
+        check_conditions(self._libraries)
         self._check([lane for library in self._libraries for lane in self._lanes_of(library)])
 
     def chunks(self) -> Generator[Chunk, None, None]:
         """Every fragment that keeps a read. Only a library's last chunk is short of CHUNK_FRAGMENTS."""
-        self.statistics, self.warnings = [], []
+        check_conditions(self._libraries)
+        self.statistics, self.warnings = [], look_alikes(self._libraries)
         lanes = [self._lanes_of(library) for library in self._libraries]
         every_lane = [lane for own in lanes for lane in own]
         self._check(every_lane[1:])  # the first is about to be read

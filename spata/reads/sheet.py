@@ -1,4 +1,4 @@
-"""Reads an nf-core sample sheet: `sample,fastq_1,fastq_2,strandedness`, one row a lane."""
+"""Reads an nf-core sample sheet: `sample,fastq_1,fastq_2,strandedness,condition`, one row a lane."""
 
 import re
 import unicodedata
@@ -13,6 +13,8 @@ from spata.reads.text import control_character_in
 
 COLUMNS = "sample", "fastq_1", "fastq_2", "strandedness"
 REQUIRED = COLUMNS[:2]
+CONDITION_TITLES = "condition", "conditions", "group", "samplegroup", "experimentalgroup", "treatment"
+"""The first of these that a sheet has is its column of conditions."""
 
 _EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
 """What people, R and pandas write in a cell that has no value."""
@@ -26,9 +28,17 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
     """
     lanes: dict[tuple[str, Strandedness, int], list[list[Source]]] = {}
     listed: dict[Path, str] = {}
+    conditions: dict[str, tuple[str, str]] = {}
     for place, cells in _rows(sheet):
         try:
             sample, strandedness = _sample(cells), _strandedness(cells)
+            if condition := _condition(cells):
+                first, where = conditions.setdefault(sample, (condition, place))
+                if first != condition:
+                    raise InputError(
+                        f"sample {sample!r:.300} has the condition {condition!r:.300}, but {first!r:.300} on "
+                        f"{where}. Rows of one sample are pooled: give each replicate a name of its own."
+                    )
             files = [_find(name, find) for name in _file_names(cells)]
             for file in files:
                 if earlier := listed.get(file.path.resolve()):
@@ -41,7 +51,11 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
         raise InputError(f"{sheet.name} lists no samples. Add a row for each lane below the header.")
     return [
         Library(
-            tuple(lane[0] for lane in own), tuple(lane[1] for lane in own if lane[1:]), sample, strandedness
+            tuple(lane[0] for lane in own),
+            tuple(lane[1] for lane in own if lane[1:]),
+            sample,
+            strandedness,
+            conditions[sample][0] if sample in conditions else "",
         )
         for (sample, strandedness, _), own in lanes.items()
     ]
@@ -50,7 +64,8 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
 def _rows(sheet: Source) -> Iterator[tuple[str, dict[str, str]]]:
     header, rows = _from_header(sheet)
     columns = [_column(cell) for cell in header.cells]
-    for name in COLUMNS:
+    title = next((title for title in CONDITION_TITLES if title in columns), CONDITION_TITLES[0])
+    for name in *COLUMNS, title:
         if columns.count(name) > 1:
             raise InputError(f"{sheet.name}, {header.place} has two columns called {name}. Remove one.")
     for place, cells in rows:
@@ -62,7 +77,8 @@ def _rows(sheet: Source) -> Iterator[tuple[str, dict[str, str]]]:
                 f"{sheet.name}, {place} has more cells than the header. "
                 "Put double quotes around any name that holds the separator."
             )
-        yield place, dict.fromkeys(COLUMNS, "") | dict(zip(columns, cells, strict=False))
+        named = dict(zip(columns, cells, strict=False))
+        yield place, dict.fromkeys(COLUMNS, "") | named | {"condition": named.get(title, "")}
 
 
 def _from_header(sheet: Source) -> tuple[Row, list[Row]]:
@@ -83,11 +99,21 @@ def _column(title: str) -> str:
 
 
 def _sample(cells: dict[str, str]) -> str:
-    name = unicodedata.normalize("NFC", " ".join(cells["sample"].split()))
-    if not name:
+    if not (name := _name(cells, "sample")):
         raise InputError("the sample has no name. Write it in each of the sample's rows.")
+    return name
+
+
+def _condition(cells: dict[str, str]) -> str:
+    """`-` and `null` are kept, as they name the untreated group and a knock-out."""
+    name = _name(cells, "condition")
+    return "" if name.lower() in _EMPTY - {"-", "null"} else name
+
+
+def _name(cells: dict[str, str], column: str) -> str:
+    name = unicodedata.normalize("NFC", " ".join(cells[column].split()))
     if control := control_character_in(name):
-        raise InputError(f"the sample has {control} in its name. Type the name again.")
+        raise InputError(f"the {column} has {control} in its name. Type the name again.")
     return name
 
 

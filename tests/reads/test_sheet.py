@@ -123,3 +123,19 @@ def test_the_refusal_of_a_name_is_placed_in_the_sheet(tmp_path):
 
     with pytest.raises(InputError, match=r"sheet.csv, line 2: a1 was not uploaded"):
         read_sheet(write(tmp_path / "sheet.csv", CLEAN), find)
+
+
+@pytest.mark.parametrize("title", ["condition", "Group", "Sample group", "treatment"])
+def test_a_condition_goes_to_every_library_of_its_sample(read, title):
+    rows = "s,a1,a2,\ns,b1,,5%  PEG\nt,b2,,NA\nu,c,,null\n"
+    libraries = read(f"sample,fastq_1,fastq_2,{title}\n{rows}")
+    assert [library.condition for library in libraries] == ["5% PEG", "5% PEG", "", "null"]
+
+
+def test_the_column_called_condition_comes_before_its_synonyms(read):
+    assert read("sample,group,fastq_1,condition\ns,batch 1,c,cold\n")[0].condition == "cold"
+
+
+def test_a_sample_with_two_conditions_is_refused(read):
+    with pytest.raises(InputError, match="line 3: sample 's' has the condition 'hot', but 'cold' on line 2"):
+        read("sample,fastq_1,condition\ns,a1,cold\ns,b1,hot\n")
