@@ -47,9 +47,12 @@ def assemble(
     e2: given.E2 = Options.e2,
     d: given.D = Options.d,
     align_every_read: given.AlignEveryRead = False,
+    min_confidence: given.MinConfidence = Options.min_confidence,
+    genetic_code: given.GeneticCode = "auto",
 ) -> None:
     """Assemble transcripts from RNA-seq reads, with or without a genome."""
-    options = Options(strandedness, method, k, e1, e2, d, align_every_read)
+    code = given.genetic_code_of(genetic_code)
+    options = Options(strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code)
     libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which slow the start
     gc.set_threshold(COLLECT_AFTER)
