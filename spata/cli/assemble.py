@@ -14,7 +14,7 @@ from spata.cli import options as given
 from spata.errors import SpataError
 from spata.inputs import Options, Source
 from spata.monitor import SILENT, Monitor, Stage
-from spata.server.processes import usable_cores
+from spata.resources import usable_cores
 
 STAGE_TITLES: dict[Stage, str] = {
     "index": "Indexing the genome",

@@ -1,9 +1,10 @@
 """What the service needs to know about processes."""
 
 import ctypes
-import os
 import signal
 import sys
+
+from spata.resources import usable_cores as usable_cores
 
 PR_SET_PDEATHSIG = 1
 
@@ -12,10 +13,6 @@ def end_with_parent(ending: signal.Signals) -> None:
     """Have this process sent a signal when its parent dies, even by SIGKILL. Only Linux offers this."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, int(ending))
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def python_module(name: str, *arguments: object) -> list[str]:
