@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import orjson
 
 from spata.report import escape
 
@@ -30,6 +32,8 @@ class LocusRow(NamedTuple):
     offset: int
     length: int
     """With `offset`, its bytes in graphs.json."""
+    confidence: float | None = None
+    """The highest among its sequences. Older results have none."""
 
     @property
     def position(self) -> str | None:
@@ -41,19 +45,20 @@ def write_rows(out: Path, rows: Iterable[LocusRow]) -> None:
         file.write("\t".join(LocusRow._fields) + "\n")
         for row in rows:
             place = f"{escape.cell(row.reference)}\t{row.start}\t{row.end}" if row.reference else "\t\t"
+            confidence = "" if row.confidence is None else f"{row.confidence:.3f}"
             file.write(
                 f"{row.number}\t{row.id}\t{_join(row.gene_names)}\t{place}\t{row.genes}\t{row.isoforms}\t"
                 f"{row.longest}\t{row.fragments:.3f}\t{row.tpm:.6f}\t{row.vertices}\t{_join(row.flags)}\t"
-                f"{row.offset}\t{row.length}\n"
+                f"{row.offset}\t{row.length}\t{confidence}\n"
             )
 
 
 def iter_rows(out: Path) -> Iterator[LocusRow]:
     """The loci of the finished results in the folder `out`, in order of number."""
     with (out / "loci.tsv").open(encoding="utf-8") as file:
-        next(file)
+        columns = next(file).split()
         for line in file:
-            cells = dict(zip(LocusRow._fields, line.rstrip("\n").split("\t"), strict=True))
+            cells = dict(zip(columns, line.rstrip("\n").split("\t"), strict=True))
             placed = bool(cells["reference"])
             yield LocusRow(
                 number=int(cells["number"]),
@@ -71,6 +76,7 @@ def iter_rows(out: Path) -> Iterator[LocusRow]:
                 flags=_split(cells["flags"]),
                 offset=int(cells["offset"]),
                 length=int(cells["length"]),
+                confidence=float(cells["confidence"]) if cells.get("confidence") else None,
             )
 
 
@@ -79,6 +85,13 @@ def read_graph(out: Path, offset: int, length: int) -> bytes:
     with (out / "graphs.json").open("rb") as file:
         file.seek(offset)
         return file.read(length)
+
+
+def iter_graphs(out: Path) -> Iterator[dict[str, Any]]:
+    """Every locus of graphs.json, one at a time."""
+    with (out / "graphs.json").open("rb") as file:
+        next(file)
+        yield from (orjson.loads(line.rstrip(b",\n")) for line in file if line.startswith(b"{"))
 
 
 def _join(items: tuple[str, ...]) -> str:
