@@ -27,6 +27,8 @@ class Vertex:
     """Upper case from the reads; lower case where a gap was filled from the genome."""
     coverage: float
     blocks: list[Block] = field(default_factory=list)
+    junction_reads: list[tuple[int, int]] = field(default_factory=list)
+    """The offset of each intron within it, and the reads that cross there."""
 
 
 class Edge(NamedTuple):
@@ -66,6 +68,18 @@ def molecules(transcript: Transcript) -> float:
     return sum(transcript.counts) / max(transcript.effective_length, 1.0)
 
 
+class KnownTranscript(NamedTuple):
+    """A transcript of the user's annotation. Coordinates count from 0 on `reference`, with ends excluded."""
+
+    id: str
+    gene_id: str
+    gene_name: str
+    reference: str
+    strand: int
+    exons: list[tuple[int, int]]
+    coding: tuple[int, int] | None = None
+
+
 @dataclass
 class Locus:
     """One isoform graph, acyclic, with its vertices in topological order."""
@@ -78,6 +92,8 @@ class Locus:
     """Why the locus got a simpler answer than usual."""
     number: int = 0
     """From 1, given when the batches are merged."""
+    annotated: list[KnownTranscript] = field(default_factory=list)
+    """Every annotated transcript of the genes that it matches."""
 
     @property
     def id(self) -> str:

@@ -122,11 +122,15 @@ class _Cutting:
             coverages.tolist(),
             strict=True,
         ):
-            junctions = self.splicing.junctions.get(vertex, ())
-            strand = next((strand for at, strand in junctions if 0 <= at - offset < end - start), 0)
+            own = self.splicing.junctions.get(vertex, ())
+            inside = [(at - offset, strand) for at, strand in own if 0 <= at - offset < end - start]
+            junctions = [(at, int(threads.coverage[start + at])) for at, _ in inside]
+            strand = inside[0][1] if inside else 0
             rise, fall = self.rises.get(cell), self.falls.get(end_cell)
             shadow = threads.nodes[vertex].shadow
-            pieces.append(Piece(pool[start:end], coverage, shadow, strand, rise, fall, strays[vertex]))
+            pieces.append(
+                Piece(pool[start:end], coverage, shadow, strand, rise, fall, strays[vertex], junctions)
+            )
         return pieces
 
     def links(self) -> list[Link]:

@@ -1,5 +1,6 @@
 """The graph from which paths are chosen. Its vertices, *pieces*, are never only partly in a transcript."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ class Piece(NamedTuple):
     """At its end."""
     strays: tuple[int, int]
     """Reads whose mate is missing from the graph, to the left and to the right of its vertex."""
+    junctions: Sequence[tuple[int, int]] = ()
+    """The offset of each junction with splice signals inside it, and the reads that cross there."""
 
 
 class Link(NamedTuple):

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from spata.assemble.evidence.placer import Placer, flip
 from spata.assemble.isoforms.candidates import Call
-from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.assemble.isoforms.pieces import Path, Piece, PieceGraph
 from spata.assemble.judgement.orientation import orient
 from spata.model import Block, Edge, Locus, Orientation, Transcript, Vertex
 from spata.profile.model import Profile
@@ -63,13 +63,7 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
         if source in used and target in used
     }
     runs = _runs(sorted(used)[::step], list(supports), [call.path[::step] for call in calls])
-    vertices = []
-    for run in runs:
-        codes = graph.spell(tuple(run[::step]))
-        mass = sum(graph.pieces[piece].coverage * len(graph.pieces[piece].sequence) for piece in run)
-        vertices.append(
-            Vertex(decode(codes if step > 0 else reverse_complement(codes)), round(mass / len(codes), 2))
-        )
+    vertices = [_vertex([graph.pieces[piece] for piece in run[::step]], step) for run in runs]
     firsts, lasts = ({run[end]: number for number, run in enumerate(runs)} for end in (0, -1))
     edges = [Edge(lasts[a], firsts[b], round(support)) for (a, b), support in supports.items() if b in firsts]
 
@@ -96,6 +90,21 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
                 _place_vertices(locus, transcript)
             locus.transcripts.append(transcript)
     return locus
+
+
+def _vertex(pieces: list[Piece], step: int) -> Vertex:
+    """`pieces` are in the graph's order, and `step` is -1 if that is antisense."""
+    codes, mass, junctions = b"", 0.0, []
+    for piece in pieces:
+        junctions += [(len(codes) + at, reads) for at, reads in piece.junctions]
+        codes += piece.sequence
+        mass += piece.coverage * len(piece.sequence)
+    if step < 0:
+        codes, junctions = (
+            reverse_complement(codes),
+            [(len(codes) - at, reads) for at, reads in junctions[::-1]],
+        )
+    return Vertex(decode(codes), round(mass / len(codes), 2), junction_reads=junctions)
 
 
 def _runs(pieces: list[int], links: list[tuple[int, ...]], paths: list[Path]) -> list[list[int]]:
