@@ -1,6 +1,6 @@
 import pytest
 
-pytest_plugins = ["tests.harness.fixtures"]
+pytest_plugins = ["tests.harness.fixtures", "tests.release.fixtures"]
 
 
 @pytest.fixture(scope="session", autouse=True)
