@@ -50,6 +50,15 @@ class Bins:
         """The bin of each fragment, given its mates' stretches."""
         return self.of_stretch[_deciding_stretch(mates, self.doubtful)]
 
+    def fragments_on_genome(self, stretches: Stretches, library_count: int) -> list[int]:
+        """For each library, those in bins that have a place."""
+        placed = np.zeros(len(self.costs) + 1, np.bool_)
+        placed[self.windows[:, 0]] = True
+        counts = np.zeros(library_count, np.int64)
+        for mates, libraries in stretches.mates():
+            counts += np.bincount(libraries[placed[self.assign(mates)]], minlength=library_count)
+        return [int(count) for count in counts]
+
 
 def make_bins(
     stretches: Stretches,
@@ -84,7 +93,7 @@ def make_bins(
 
     doubtful = np.append((anchors.positions >= 0) & ~anchors.sure, True)
     fragments = np.zeros(len(roots), np.int64)
-    for mates, _ in stretches.fragments():
+    for mates, _ in stretches.mates():
         deciding = _deciding_stretch(mates, doubtful)
         np.add.at(fragments, roots[deciding[deciding >= 0]], 1)
     costs = fragments + STRETCH_COST * sizes

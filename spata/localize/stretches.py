@@ -23,6 +23,8 @@ SPILL_FILE = "reads.spill"
 TABLES_FILE = "stretches.npz"
 CHUNKS_AHEAD = 3
 """Read but not yet scanned: enough to even out the two threads' pace."""
+SMALLEST_MAP = 1 << 20
+"""A chunk of so many bytes is mapped, to spare a copy. A map holds a file open, so smaller ones are read."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,24 @@ class Stretches:
 
     def fragments(self, monitor: Monitor = SILENT) -> Iterator[tuple[NDArray[np.int32], packed.Records]]:
         """For each chunk, the stretch that stands for each mate, or -1; and the packed reads."""
+        for mates, _, start, size in self._chunks(monitor):
+            if size < SMALLEST_MAP:
+                yield mates, np.fromfile(self.spill, np.uint8, size, offset=start)
+            else:
+                yield mates, np.memmap(self.spill, np.uint8, "r", start, size)
+
+    def mates(self) -> Iterator[tuple[NDArray[np.int32], NDArray[np.uint16]]]:
+        """Likewise, with each fragment's library in place of its reads."""
+        return ((mates, libraries) for mates, libraries, _, _ in self._chunks(SILENT))
+
+    def _chunks(self, monitor: Monitor) -> Iterator[tuple[NDArray[np.int32], NDArray[np.uint16], int, int]]:
         with self.spill.open("rb") as file:
             for _ in range(self.chunk_count):
                 monitor.check()
                 reads, size = np.frombuffer(file.read(16), np.int64).tolist()
                 mates = np.frombuffer(file.read(4 * reads), np.int32).reshape(-1, 2)
-                # Mapped a chunk at a time, so it is neither copied nor all counted as this process's memory.
-                start = file.seek(size, 1) - size
-                yield mates, np.memmap(self.spill, np.uint8, "r", start, size)
+                libraries = np.frombuffer(file.read(2 * len(mates)), np.uint16)
+                yield mates, libraries, file.seek(size, 1) - size, size
 
 
 def find_stretches(
@@ -75,7 +87,7 @@ def find_stretches(
         chunk, scanned = pending.popleft()
         mates, builds = scanned.result()
         records = packed.pack(chunk, builds)
-        for array in np.array([len(mates), len(records)], np.int64), mates, records:
+        for array in np.array([len(mates), len(records)], np.int64), mates, chunk.libraries, records:
             spill.write(array.data)
 
     # The scan is sequential, but one thread can do it while this one reads and spills.

@@ -109,12 +109,16 @@ def bin_reads(
     write_bins(work, parts, len(bins.costs))
 
     found = survey(BinStore(work, index).samples(len(facts)) if len(bins.costs) else (), facts, options)
-    localization = _localization(bins, anchors)
+    on_genome = bins.fragments_on_genome(stretches, len(facts))
+    localization = _localization(bins, anchors, sum(on_genome))
     warnings = [*_genome_warnings(index, localization), *scanned.warnings, *found.warnings]
     seconds += known["seconds"]["localize"] + time.monotonic() - started
     too_sparse = sum(library.fragments for library in facts) - int(bins.fragments.sum())
     record = known | {
-        "libraries": [own | more for own, more in zip(known["libraries"], found.libraries, strict=True)],
+        "libraries": [
+            own | more | {"fragments_on_genome": count}
+            for own, more, count in zip(known["libraries"], found.libraries, on_genome, strict=True)
+        ],
         "seconds": known["seconds"] | {"localize": seconds},
         "organism": found.organism,
         "findings": known["findings"] + found.findings,
@@ -146,8 +150,7 @@ def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, f
     return Anchors(anchors.positions, anchors.sure, aligned), seconds
 
 
-def _localization(bins: Bins, anchors: Anchors) -> dict[str, int]:
-    on_genome = int(bins.fragments[np.unique(bins.windows[:, 0])].sum())
+def _localization(bins: Bins, anchors: Anchors, on_genome: int) -> dict[str, int]:
     return {
         "aligned_reads": anchors.aligned,
         "anchored_reads": int((anchors.positions >= 0).sum()),

@@ -1,3 +1,5 @@
+import resource
+
 import numpy as np
 import pytest
 
@@ -86,3 +88,23 @@ def test_stretches_follow_the_sequence_and_not_the_depth(tmp_path):
     stretches, _ = find_stretches(Reader([write_library(tmp_path, pairs)]).chunks(), tmp_path)
     assert len(stretches) < 60
     assert (np.concatenate([mates for mates, _ in stretches.fragments()]) >= 0).all()
+
+
+def test_each_library_has_its_own_count_of_fragments_on_the_genome(tmp_path):
+    index = index_genome(Source.at(write_fasta(tmp_path / "genome.fa", {"s": padded(A)})), tmp_path)
+    reads = {"own": tiled(A, 10), "mixed": tiled(A, 5) + tiled(B, 10), "foreign": tiled(C, 10)}
+    libraries = [write_library(tmp_path, pairs, name=name) for name, pairs in reads.items()]
+    (work := tmp_path / "work").mkdir()
+    counted = pipeline.localize(libraries, index, Options(), work).record["libraries"]
+    assert [own["fragments_on_genome"] for own in counted] == [len(tiled(A, 10)), len(tiled(A, 5)), 0]
+
+
+def test_more_libraries_than_files_may_be_open(tmp_path):
+    libraries = [write_library(tmp_path, tiled(A, 1))] * 300
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (200, limits[1]))
+    try:
+        plan = pipeline.localize(libraries, None, Options(), tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert sum(batch.fragments for batch in plan.batches) == 300 * len(tiled(A, 1))
