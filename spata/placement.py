@@ -7,7 +7,7 @@ from itertools import pairwise
 from spata.model import Block
 
 SHORTEST_INTRON = 20
-"""The spliceosome needs about this much; a shorter gap is a deletion inside an exon."""
+"""Most spliceosomes need about this much; a shorter gap is a deletion, unless the reads show otherwise."""
 LONGEST_INTRON = 1_200_000
 """Just above the longest human intron; blocks further apart are separate loci."""
 
@@ -55,7 +55,7 @@ def genome_gap(first: Block, second: Block) -> int | None:
     return gap if -min(first.length, second.length) < gap <= LONGEST_INTRON else None
 
 
-def pieces(blocks: Sequence[Block]) -> list[Piece]:
+def pieces(blocks: Sequence[Block], shortest_intron: int = SHORTEST_INTRON) -> list[Piece]:
     """One piece for most transcripts; more for one that spans scaffolds or joins distant loci."""
     found: list[Piece] = []
     previous = None
@@ -64,7 +64,7 @@ def pieces(blocks: Sequence[Block]) -> list[Piece]:
         gap = genome_gap(previous, block) if previous else None
         if previous is None or gap is None:
             found.append(Piece(block.reference, block.strand, [(start, end)]))
-        elif gap - (block.offset - previous.offset - previous.length) >= SHORTEST_INTRON:
+        elif gap - (block.offset - previous.offset - previous.length) >= shortest_intron:
             found[-1].exons.append((start, end))
         else:
             exons = found[-1].exons

@@ -13,6 +13,7 @@ from spata.annotation import Annotation
 from spata.assemble.route import Bin
 from spata.genome import GenomeIndex
 from spata.inputs import Options
+from spata.profile.introns import Introns
 from spata.profile.model import Profile
 from spata.reads.packed import BinFile, first_of_each_library
 
@@ -63,6 +64,8 @@ class Plan:
     def load(cls, work: Path) -> "Plan":
         saved = json.loads((work / PLAN_FILE).read_bytes())
         saved["options"] = Options(**saved["options"])
+        if introns := saved["profile"].get("introns"):
+            saved["profile"]["introns"] = Introns.load(introns)
         saved["profile"] = Profile(**saved["profile"] | {"senses": tuple(saved["profile"]["senses"])})
         saved["batches"] = [Batch(**batch) for batch in saved["batches"]]
         return cls(**saved)

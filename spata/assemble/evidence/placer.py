@@ -14,6 +14,7 @@ from spata.assemble.evidence import _place
 from spata.genome import GenomeIndex
 from spata.model import Block
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
+from spata.profile.introns import USUAL_INTRONS, Introns
 from spata.sequence import reverse_complement
 
 SURROUNDINGS = 100_000
@@ -62,9 +63,19 @@ def _surroundings(windows: NDArray[np.int64], starts: NDArray[np.int64]) -> NDAr
 
 
 class Placer:
-    def __init__(self, index: GenomeIndex, windows: NDArray[np.int64], assembled: NDArray[np.uint8]) -> None:
-        """`assembled` holds all the sequence that will be asked about, in any order."""
-        self.index = index
+    def __init__(
+        self,
+        index: GenomeIndex,
+        windows: NDArray[np.int64],
+        assembled: NDArray[np.uint8],
+        introns: Introns = USUAL_INTRONS,
+        divergence: float = 0,
+    ) -> None:
+        """`assembled` holds all the sequence that will be asked about, in any order.
+
+        `divergence` is the share of its bases that are expected to differ from the genome.
+        """
+        self.index, self.introns, self.divergence = index, introns, divergence
         self._genome = np.asarray(index.bases)
         self._kernel = _place.Placer(self._genome, windows, assembled, _surroundings(windows, index.starts))
 
