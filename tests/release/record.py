@@ -66,7 +66,8 @@ def use_service(folder):
 
 def pack(data):
     def anonymous(member):
-        return member.replace(uid=0, gid=0, uname="", gname="", mtime=int(member.mtime))
+        member.uid, member.gid, member.uname, member.gname = 0, 0, "", ""
+        return member
 
     with closing(sqlite3.connect(data / "spata.db", isolation_level=None)) as database:
         database.execute(
