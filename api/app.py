@@ -13,6 +13,7 @@ from api.dependencies import PREFIX
 from api.middleware import LimitBodies, Observe
 from api.openapi import complete_schema
 from api.portal import site
+from api.sub_path import SubPath
 from api.tus import TusProtocol
 from spata.store.core import Store
 from spata.store.queue.sweeper import sweep_until
@@ -49,5 +50,6 @@ def create_app(store: Store) -> FastAPI:
     app.add_middleware(LimitBodies, limit=store.settings.max_json_bytes)
     app.add_middleware(TusProtocol)
     app.add_middleware(Observe, metrics=app.state.metrics)
+    app.add_middleware(SubPath, root=store.settings.root_path)
     complete_schema(app)
     return app

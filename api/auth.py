@@ -8,26 +8,31 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from api.cookies import SESSION_COOKIE, session_of
 from api.dependencies import TheStore
 from spata.store.accounts.tokens import require_token
-from spata.store.models import User
+from spata.store.models import Token, User
 from spata.store.refusals import Forbidden, Unauthenticated
 
 _bearer = HTTPBearer(auto_error=False, description="A token from `spata users add` or `POST /tokens`.")
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 
 def client_address(request: Request) -> str:
     return request.client.host if request.client else "unknown"
 
 
-def _user(
-    request: Request,
-    store: TheStore,
-    credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
-) -> User:
+def authenticate(request: Request, store: TheStore, credentials: Bearer) -> Token:
+    """The token or the browser's session that the request bears."""
     if credentials:
-        return require_token(store, credentials.credentials, client_address(request)).owner
+        return require_token(store, credentials.credentials, client_address(request))
     if SESSION_COOKIE in request.cookies:
-        return session_of(request, store).owner
+        return session_of(request, store)
     raise Unauthenticated("Send a token, as the header `Authorization: Bearer <token>`.")
+
+
+Credential = Annotated[Token, Depends(authenticate)]
+
+
+async def _user(credential: Credential) -> User:
+    return credential.owner
 
 
 CurrentUser = Annotated[User, Depends(_user)]

@@ -4,6 +4,7 @@ import hmac
 
 from fastapi import Request, Response
 
+from api.sub_path import root_of
 from spata.store.accounts.sign_in import SESSION_LIFETIME
 from spata.store.accounts.tokens import find_token
 from spata.store.core import Store
@@ -13,14 +14,21 @@ from spata.store.refusals import Forbidden, Unauthenticated
 SESSION_COOKIE = "spata_session"
 CSRF_HEADER = "X-CSRF-Token"
 SAFE_METHODS = "GET", "HEAD", "OPTIONS"
+SIGNED_OUT = "You are signed out. Reload the page and sign in again."
 
 
-def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+def set_cookie(request: Request, response: Response, name: str, value: str, below: str = "") -> None:
+    """The browser sends it back only to the service's paths that lie `below` this one."""
     # Behind a proxy that ends TLS, only the browser's Origin may tell that the site is on HTTPS.
     secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
     lifetime = int(SESSION_LIFETIME.total_seconds())
     # Lax, so that a link to a job in a mail opens signed in. No GET changes anything.
-    response.set_cookie(name, value, max_age=lifetime, secure=secure, httponly=True, samesite="lax")
+    path = root_of(request.scope) + below or "/"
+    response.set_cookie(name, value, lifetime, path=path, secure=secure, httponly=True, samesite="lax")
+
+
+def drop_cookie(request: Request, response: Response, name: str) -> None:
+    response.delete_cookie(name, root_of(request.scope) or "/")
 
 
 def csrf_token(cookie: str) -> str:
@@ -38,7 +46,7 @@ def session_of(request: Request, store: Store, csrf: str | None = None) -> Token
     cookie = request.cookies.get(SESSION_COOKIE)
     session = find_token(store, cookie, ("session",)) if cookie else None
     if session is None:
-        raise Unauthenticated("You are signed out. Reload the page and sign in again.")
+        raise Unauthenticated(SIGNED_OUT)
     if request.method not in SAFE_METHODS:
         require_csrf(cookie, csrf or request.headers.get(CSRF_HEADER, ""))
     return session

@@ -27,7 +27,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 MULTIPART = "multipart/form-data"
 REPEATED_FILES = "reads_1", "reads_2", "files"
-FILES = *REPEATED_FILES, "genome", "annotation", "sheet"
+FILES = *REPEATED_FILES, "genome", "annotation", "proteins", "sheet"
 JSON_FIELDS = "options", "libraries"
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
+from api.access import OwnerOfViewed
 from api.auth import CurrentUser
 from api.dependencies import PREFIX, Paging, TheStore
 from api.forms import received
@@ -59,12 +60,12 @@ def list_jobs(
 
 
 @router.get("/{job_id}")
-def get_job(job_id: str, store: TheStore, user: CurrentUser) -> JobView:
+def get_job(job_id: str, store: TheStore, user: OwnerOfViewed) -> JobView:
     return job_view(store, control.get_job(store, user, job_id))
 
 
 @router.get("/{job_id}/log")
-def get_job_log(job_id: str, store: TheStore, user: CurrentUser, paging: Paging) -> Listing[LogLineView]:
+def get_job_log(job_id: str, store: TheStore, user: OwnerOfViewed, paging: Paging) -> Listing[LogLineView]:
     return listing(control.job_log(store, user, job_id, paging.offset, paging.limit), LogLineView.of)
 
 

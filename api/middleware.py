@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.dependencies import PREFIX
 from api.monitoring import Metrics
+from api.sub_path import own_path
 from spata.store.files.quotas import readable
 from spata.store.refusals import TooLarge
 
@@ -61,7 +62,7 @@ class Observe:
                 status = message["status"]
                 headers = MutableHeaders(scope=message)
                 headers.setdefault("X-Content-Type-Options", "nosniff")
-                if scope["path"].startswith(PREFIX):
+                if own_path(scope).startswith(PREFIX):
                     headers.setdefault("Cache-Control", "no-store")
             await send(message)
 

@@ -15,6 +15,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
+from api.sub_path import own_path
 from spata.errors import SpataError
 from spata.store.database import is_disk_full
 from spata.store.refusals import DiskFull, Invalid, Refusal, TooManyFailures
@@ -89,7 +90,7 @@ async def _answer(request: Request, error: Exception) -> Response:
 def _documented_methods(request: Request) -> str:
     """Starlette would name only those of the first route with this path."""
     paths = request.app.openapi()["paths"].items()
-    found = (methods for path, methods in paths if compile_path(path)[0].match(request.scope["path"]))
+    found = (methods for path, methods in paths if compile_path(path)[0].match(own_path(request.scope)))
     return ", ".join(next(found, ())).upper()
 
 

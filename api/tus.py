@@ -9,6 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.dependencies import PREFIX
 from api.problems import problem
+from api.sub_path import own_path
 from spata.store.models import Upload
 from spata.store.refusals import Refusal
 
@@ -25,7 +26,7 @@ class TusProtocol:
     app: ASGIApp
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or not scope["path"].startswith(f"{PREFIX}/uploads"):
+        if scope["type"] != "http" or not own_path(scope).startswith(f"{PREFIX}/uploads"):
             return await self.app(scope, receive, send)
 
         async def versioned(message: Message) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Header, HTTPException, Request, Response
+from fastapi import APIRouter, Header, HTTPException, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from api import tus
@@ -12,7 +12,7 @@ from api.openapi import BINARY
 from api.streaming import announced_length, stream_body
 from api.views import Listing, UploadView, listing
 from spata.store import recipes
-from spata.store.files import imports, uploads
+from spata.store.files import browsing, imports, uploads
 from spata.store.files.receiving import Appender
 from spata.store.text import LONGEST_PATH, Search, ServerPath
 
@@ -104,6 +104,17 @@ async def append_to_upload(
 @router.delete("/uploads/{upload_id}", status_code=204)
 def delete_upload(upload_id: str, store: TheStore, user: CurrentUser) -> None:
     uploads.delete_upload(store, user, upload_id)
+
+
+@router.get("/imports")
+def list_import_folder(
+    store: TheStore,
+    user: CurrentUser,
+    path: Annotated[ServerPath | None, Query(description="Without it, your import folders.")] = None,
+    recursive: Annotated[bool, Query(description="Also list the files of all subfolders.")] = False,
+) -> browsing.FolderListing:
+    """What you can import from a folder. A file's `path` can stand in a job's request."""
+    return browsing.list_folder(store, user, path, recursive)
 
 
 @router.post("/imports", status_code=201)

@@ -10,7 +10,7 @@ from spata.store.core import Page, Store
 from spata.store.files.quotas import storage_quota, storage_used
 from spata.store.models import Job, JobStage, JobState, User
 from spata.store.queue.fairness import queue_positions
-from spata.store.recipes import Input, JobOptions, LibraryInputs
+from spata.store.recipes import Input, JobOptions, LibraryInputs, Recipe
 
 Item = TypeVar("Item")
 Record = TypeVar("Record")
@@ -57,6 +57,11 @@ class JobView(View):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    proteins: Input | None = None
+    genome_name: str | None = None
+    """Of a stored genome, when the job was submitted."""
+    stored_annotation: bool = False
+    """Whether `annotation` is the stored genome's."""
 
 
 def job_viewer(store: Store, jobs: Iterable[Job]) -> Callable[[Job], JobView]:
@@ -65,7 +70,8 @@ def job_viewer(store: Store, jobs: Iterable[Job]) -> Callable[[Job], JobView]:
     def view(job: Job) -> JobView:
         # A job may have started between the two queries.
         place = places.get(job.id, 1) if job.state == "queued" else None
-        return JobView.of(job, queue_position=place, genome_id=job.stored_genome_id, **job.recipe)
+        recipe = dict(Recipe.model_validate(job.recipe))
+        return JobView.of(job, queue_position=place, genome_id=job.stored_genome_id, **recipe)
 
     return view
 
@@ -90,12 +96,18 @@ class GenomeView(View):
     mine: bool
     size: int
     created_at: datetime
+    annotation: Input | None = None
+    """Jobs on this genome use it, unless they bring their own."""
 
 
 def genome_view(user: User, genome: Job) -> GenomeView:
     state = {"complete": "ready", "failed": "failed"}.get(genome.state, "indexing")
     return GenomeView.of(
-        genome, state=state, mine=genome.owner_id == user.id, size=genome.recipe["genome"]["size"]
+        genome,
+        state=state,
+        mine=genome.owner_id == user.id,
+        size=genome.recipe["genome"]["size"],
+        annotation=genome.recipe["annotation"],
     )
 
 

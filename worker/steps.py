@@ -169,6 +169,7 @@ class Step:
                 tuple(map(self._source, library.reads_2)),
                 library.sample,
                 library.strandedness,
+                library.condition,
             )
             for library in self.lease.recipe.libraries
         ]

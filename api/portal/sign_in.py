@@ -8,7 +8,7 @@ from fastapi import Form, Query, Request, Response
 from pydantic import BaseModel
 
 from api.auth import client_address
-from api.cookies import SESSION_COOKIE, csrf_token, require_csrf, session_of, set_cookie
+from api.cookies import SESSION_COOKIE, csrf_token, drop_cookie, require_csrf, session_of, set_cookie
 from api.dependencies import TheStore
 from api.portal.pages import page_router, redirect, render
 from spata.store.accounts import sign_in
@@ -78,5 +78,5 @@ def close_session(request: Request, store: TheStore, csrf: Annotated[str, Form()
     session = session_of(request, store, csrf)
     revoke_token(store, session.owner, session.id)
     response = redirect("/sign-in")
-    response.delete_cookie(SESSION_COOKIE)
+    drop_cookie(request, response, SESSION_COOKIE)
     return response

@@ -49,26 +49,32 @@ def submit(
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     token: Token = None,
+    proteins: given.Proteins = None,
+    min_confidence: given.MinConfidence = Options.min_confidence,
+    genetic_code: given.GeneticCode = "auto",
+    stored_annotation: Annotated[
+        bool, typer.Option(help="Without --annotation, use the one that the stored genome carries.")
+    ] = True,
 ) -> None:
     """Upload files, start a job on a server, and print its id. Repeat the command to resume the uploads."""
     from spata.client.terminal import download_all, wait_for
 
     if genome and genome_id:
         raise typer.BadParameter("give --genome or --genome-id, not both")
-    options = Options(strandedness, method, k, e1, e2, d, align_every_read)
-    singles = {"genome": genome, "annotation": annotation}
+    code = given.genetic_code_of(genetic_code)
+    options = Options(strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code)
+    singles = {"genome": genome, "annotation": annotation, "proteins": proteins}
     if on_server and sample_sheet and not (reads_1 or single):
         libraries, singles["sheet"] = [], sample_sheet
     else:
-        libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
+        libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet, on_server)
 
     with connect(url, token) as server:
         if genome_id:
             server.call("GET", f"/genomes/{genome_id}")  # a mistyped id should not wait for the uploads
         request = job_request(server, libraries, singles, on_server)
-        job = start_job(
-            server, request | {"name": name, "genome_id": genome_id, "options": asdict(options)}, key
-        )
+        request |= {"name": name, "genome_id": genome_id, "stored_annotation": stored_annotation}
+        job = start_job(server, request | {"options": asdict(options)}, key)
         if not as_json:
             print(job["id"], flush=True)
         if wait or out:
@@ -100,6 +106,7 @@ def job_request(
         {
             "sample": library.sample,
             "strandedness": library.strandedness,
+            "condition": library.condition,
             "reads_1": [sent[source.path] for source in library.reads_1],
             "reads_2": [sent[source.path] for source in library.reads_2],
         }

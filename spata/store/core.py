@@ -15,7 +15,7 @@ from sqlalchemy.orm import Session
 
 from spata.store.database import become_writer, is_disk_full, open_engine
 from spata.store.folder import DataFolder
-from spata.store.models import Job, Token, Trash, Upload, User
+from spata.store.models import Group, Job, Token, Trash, Upload, User
 from spata.store.refusals import DiskFull, NotFound
 from spata.store.settings import Settings
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Owned = TypeVar("Owned", Job, Token, Upload)
+Named = TypeVar("Named", User, Group)
 
 MIN_WRITER_PATIENCE_SECONDS = 10  # however short the leases: a busy machine can stall a healthy writer
 
@@ -102,6 +103,19 @@ def owned(db: Session, user: User, model: type[Owned], key: str) -> Owned:
     if found is None or found.owner_id != user.id:
         raise NotFound(f"You have no {model.__name__.lower()} {key!r}.")
     return found
+
+
+def find_named(db: Session, model: type[Named], name: str) -> Named | None:
+    """A user or a group, whatever the case of its letters."""
+    if not name.isprintable():
+        return None
+    return db.scalar(select(model).where(func.lower(model.name) == name.lower()))
+
+
+def named(db: Session, model: type[Named], name: str) -> Named:
+    if found := find_named(db, model, name):
+        return found
+    raise NotFound(f"There is no {model.__name__.lower()} {name!r}.")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The tables. A change here needs a migration in migrations/versions."""
+"""The tables. A change here needs a migration in `migrations/versions`, beside this file."""
 
 import secrets
 from datetime import UTC, datetime
@@ -16,6 +16,8 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    false,
+    true,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -25,6 +27,7 @@ JobState = Literal["queued", "running", "complete", "failed", "canceled"]
 JobStage = Literal["index", "localize", "assemble", "merge"]
 TaskKind = Literal["checksum", "index", "localize", "anchor", "bin", "assemble", "merge"]
 TaskState = Literal["ready", "running", "done"]
+NoticeKind = Literal["ended", "expiring", "received"]
 
 ACTIVE: tuple[JobState, ...] = ("queued", "running")
 
@@ -64,7 +67,7 @@ class Base(DeclarativeBase):
         datetime: UtcTime,
         int: BigInteger,
         str: Text,
-        **dict.fromkeys([TokenKind, JobKind, JobState, JobStage, TaskKind, TaskState], Text),
+        **dict.fromkeys([TokenKind, JobKind, JobState, JobStage, TaskKind, TaskState, NoticeKind], Text),
     }
 
 
@@ -82,6 +85,36 @@ class User(Base):
     created_at: Mapped[datetime]
     served_at: Mapped[datetime | None]
     """When a worker last took one of the user's tasks."""
+    email: Mapped[str | None]
+    wants_mail: Mapped[bool] = mapped_column(default=True, server_default=true())
+    identity: Mapped[str | None] = mapped_column(unique=True, index=True)
+    """The issuer and subject by which the institution's sign-in knows the user."""
+    metered_bytes: Mapped[int] = mapped_column(default=0, server_default="0")
+    metered_at: Mapped[datetime | None]
+    """Storage is counted in `Usage` up to this time, when the user held `metered_bytes`."""
+
+
+class Group(Base):
+    """A lab. Its members can read what is shared with it, and import from its folders."""
+
+    __tablename__ = "groups"
+
+    id: Mapped[RandomId]
+    name: Mapped[str] = mapped_column(unique=True)
+    import_folders: Mapped[list[str]] = mapped_column(JSON, default=list)
+    created_at: Mapped[datetime]
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    user_id: Mapped[str] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True)
+    group_id: Mapped[str] = mapped_column(
+        ForeignKey("groups.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+    from_provider: Mapped[bool] = mapped_column(default=False)
+    """The institution's sign-in named the group, and the membership ends when it no longer does."""
+    created_at: Mapped[datetime]
 
 
 class Token(Base):
@@ -125,6 +158,8 @@ class Upload(Base):
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime | None] = mapped_column(index=True)
     """None once a job uses it."""
+    copy_of: Mapped[str | None]
+    """The id of an earlier upload, perhaps deleted since, whose bytes on disk this one shares."""
 
     @property
     def complete(self) -> bool:
@@ -160,6 +195,26 @@ class Job(Base):
     created_at: Mapped[datetime]
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+    cpu_seconds: Mapped[float] = mapped_column(default=0, server_default="0")
+    deletion_announced: Mapped[bool] = mapped_column(default=False, server_default=false())
+
+
+class Share(Base):
+    """Lets a user, a group, or whoever holds a link read a job or use a genome."""
+
+    __tablename__ = "shares"
+
+    id: Mapped[RandomId]
+    job_id: Mapped[JobId] = mapped_column(index=True)
+    user_id: Mapped[str | None] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    group_id: Mapped[str | None] = mapped_column(ForeignKey("groups.id", ondelete="CASCADE"), index=True)
+    digest: Mapped[str | None] = mapped_column(unique=True)
+    """Of a link's secret."""
+    created_at: Mapped[datetime]
+    expires_at: Mapped[datetime | None]
+
+    user: Mapped[User | None] = relationship(lazy="joined")
+    group: Mapped[Group | None] = relationship(lazy="joined")
 
 
 class JobInput(Base):
@@ -202,6 +257,8 @@ class Task(Base):
     current_bin: Mapped[int | None]
     crashes: Mapped[list[int | None]] = mapped_column(JSON, default=list)
     """For each attempt that died, the bin that it was on."""
+    memory: Mapped[int] = mapped_column(default=0, server_default="0")
+    """The bytes that it is expected to need."""
 
 
 class Trash(Base):
@@ -212,3 +269,44 @@ class Trash(Base):
     id: Mapped[RandomId]
     path: Mapped[str]
     """Relative to the data folder."""
+
+
+class Notice(Base):
+    """News of a job that waits to be mailed to its owner."""
+
+    __tablename__ = "notices"
+
+    id: Mapped[SerialId]
+    job_id: Mapped[JobId] = mapped_column(index=True)
+    kind: Mapped[NoticeKind]
+    created_at: Mapped[datetime]
+    due_at: Mapped[datetime]
+
+
+class Usage(Base):
+    """What a user used in a month. It holds names, so that it outlasts jobs, users and groups."""
+
+    __tablename__ = "usage"
+
+    month: Mapped[str] = mapped_column(primary_key=True)
+    """Such as 2026-03, in UTC."""
+    user_name: Mapped[str] = mapped_column(primary_key=True)
+    group_name: Mapped[str] = mapped_column(primary_key=True)
+    """Empty for a user in no group."""
+    jobs: Mapped[int]
+    cpu_seconds: Mapped[float]
+    byte_months: Mapped[float]
+    peak_bytes: Mapped[int]
+
+
+class AuditEntry(Base):
+    __tablename__ = "audit_entries"
+
+    id: Mapped[SerialId]
+    at: Mapped[datetime]
+    actor: Mapped[str] = mapped_column(index=True)
+    address: Mapped[str | None]
+    action: Mapped[str]
+    subject: Mapped[str] = mapped_column(index=True)
+    """The name of a user or group, or the id of a job or genome."""
+    detail: Mapped[str]

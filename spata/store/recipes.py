@@ -1,13 +1,14 @@
 """What a job is made from, as a user asks for it and as it is stored."""
 
 from dataclasses import fields
-from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_type_hints
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
+from spata.genetic_code import NUMBERS
 from spata.inputs import OPTION_RANGES, Options, Strandedness
 from spata.store.models import Upload
-from spata.store.text import ID_OR_PATH, LONGEST_PATH, Name
+from spata.store.text import ID_OR_PATH, LONGEST_PATH, Name, Search
 
 MOST_FILES = 2000  # in one job: four lanes of 250 paired samples
 
@@ -16,7 +17,14 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
 
+def _number_in(value: object) -> object:
+    """A form or a menu gives a number as text."""
+    return {str(number): number for number in NUMBERS}.get(value, value) if isinstance(value, str) else value
+
+
 def _option(name: str, default: object) -> tuple[object, object]:
+    if name == "genetic_code":
+        return Annotated[Literal["auto", *NUMBERS], BeforeValidator(_number_in)], default
     low, high = OPTION_RANGES.get(name, (None, None))
     return get_type_hints(Options)[name], Field(default, ge=low, le=high)
 
@@ -48,6 +56,7 @@ Files = Annotated[
         lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=list[File] | File
     ),
 ]
+Condition = Annotated[Search, Field(description="The group of replicates that the sample belongs to.")]
 
 
 class LibraryRequest(Request):
@@ -57,6 +66,7 @@ class LibraryRequest(Request):
     reads_2: Files = []
     sample: Name = "sample"
     strandedness: Strandedness = "auto"
+    condition: Condition = ""
 
 
 class Changes(Request):
@@ -67,6 +77,10 @@ class Changes(Request):
     genome_id: Annotated[Name | None, Field(description="A stored genome, in place of `genome`.")] = None
     annotation: File | None = None
     options: JobOptions = JobOptions()
+    proteins: Annotated[File | None, Field(description="Known proteins as FASTA, to name genes by.")] = None
+    stored_annotation: Annotated[
+        bool, Field(description="Without an `annotation`, use the one that the stored genome carries.")
+    ] = True
 
 
 class JobRequest(Changes):
@@ -77,11 +91,13 @@ class JobRequest(Changes):
     libraries: Annotated[list[LibraryRequest], Field(max_length=MOST_FILES)] = []
     sheet: Annotated[File | None, Field(description="An nf-core sample sheet.")] = None
     files: Annotated[Files, Field(description="The files that the sheet names.")] = []
+    condition: Annotated[Search, Field(description="That of `reads_1` and `reads_2`.")] = ""
 
 
 class GenomeRequest(Request):
     genome: File
     name: Name | None = None
+    annotation: File | None = None
 
 
 class Input(BaseModel):
@@ -99,6 +115,7 @@ class LibraryInputs(BaseModel):
     strandedness: Strandedness
     reads_1: list[Input]
     reads_2: list[Input]
+    condition: str = ""
 
 
 class Recipe(BaseModel):
@@ -106,7 +123,12 @@ class Recipe(BaseModel):
     genome: Input | None = None
     annotation: Input | None = None
     options: dict[str, Any] = {}
+    proteins: Input | None = None
+    genome_name: str | None = None
+    """What the stored genome was called when the job was submitted."""
+    stored_annotation: bool = False
+    """`annotation` is the stored genome's."""
 
     def inputs(self) -> list[Input]:
         reads = [file for library in self.libraries for file in library.reads_1 + library.reads_2]
-        return reads + [file for file in (self.genome, self.annotation) if file]
+        return reads + [file for file in (self.genome, self.annotation, self.proteins) if file]

@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import Annotated, Literal
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, ByteSize, Field, PositiveFloat, PositiveInt, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -17,6 +19,12 @@ LONGEST_SOCKET_PATH = 100  # the kernel allows 104 bytes on macOS and 108 on Lin
 
 def default_data_dir() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "spata"
+
+
+def _checked_address(url: str | None) -> str | None:
+    if url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w~-][\w.~-]*)*/?", url, re.ASCII):
+        raise ValueError("it must look like https://core.example.org/spata")
+    return url and url.rstrip("/")
 
 
 class Settings(BaseSettings):
@@ -32,6 +40,9 @@ class Settings(BaseSettings):
     log_format: Literal["auto", "json", "text"] = "auto"
     """Auto is text on a terminal and JSON elsewhere."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    public_url: Annotated[str | None, AfterValidator(_checked_address)] = None
+    """Where users reach the service. It may have a path."""
 
     # Limits. The defaults are above any real use.
     max_upload_bytes: ByteSize = ByteSize(200 * 10**9)
@@ -66,6 +77,11 @@ class Settings(BaseSettings):
     lease_seconds: PositiveFloat = 30
     """A worker this silent is taken for dead. With `sweep_seconds`, recovery starts within a minute."""
     sweep_seconds: PositiveFloat = 5
+
+    @property
+    def root_path(self) -> str:
+        """What stands before each of the service's paths: nothing, or such as /spata."""
+        return urlsplit(self.public_url or "").path
 
     @property
     def input_limits(self) -> Limits:

@@ -84,7 +84,7 @@ def test_a_sheet_makes_paired_and_single_samples(sqlite_service, sample, tmp_pat
 def test_every_option_reaches_the_assembler_and_a_rerun_changes_only_some(sqlite_service, sample):
     user = sqlite_service.new_user()
     options = {"strandedness": "unstranded", "method": "exhaustive", "k": 21, "e1": 0.03, "e2": 1, "d": 250}
-    options["align_every_read"] = True
+    options |= {"align_every_read": True, "min_confidence": 0.2, "genetic_code": 6}
     assert set(options) == {field.name for field in fields(Options)}
     first = user.wait(user.submit(sample, annotation=sample.annotation, **options))["id"]
     summary = json.loads(user.file(first, "summary.json"))
@@ -121,6 +121,7 @@ def test_a_wrong_reads_file_is_refused_before_the_genome_is_indexed(sqlite_servi
     ("change", "complaint"),
     [
         ({"k": 99}, "options.k: Input should be less than or equal to 31"),
+        ({"genetic_code": 7}, "options.genetic_code: Input should be 'auto', 1, 2"),
         ({"reads": "x"}, "Use only: name, genome"),
         ({"reads_1": None}, "`reads_2` but no `reads_1`"),
         ({"reads_1": "reads.fq"}, "put @ before"),

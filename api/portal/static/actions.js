@@ -6,11 +6,11 @@
 //   data-then     where to go afterwards, with {fields} of the answer; without it the page is reloaded
 //   data-done     what the form says after that reload
 
-import { attempt, call, tell, valuesOf } from "./api.js";
+import { ROOT, attempt, call, tell, valuesOf } from "./api.js";
 import { byId } from "./dom.js";
 
 function reveal(kind, secret) {
-  byId("secret-value").textContent = kind === "link" ? new URL(secret, location) : secret;
+  byId("secret-value").textContent = kind === "link" ? new URL(ROOT + secret, location) : secret;
   byId("secret").showModal();
   return new Promise((resolve) => byId("secret").addEventListener("close", resolve, { once: true }));
 }
@@ -23,7 +23,8 @@ async function perform(source, body) {
   const answer = await call(method, url, body);
   if (secret) await reveal(secret, answer[secret]);
   if (done) sessionStorage.setItem("done", api);
-  if (then) location.assign(then.replace(/{(\w+)}/g, (_, field) => encodeURIComponent(answer[field])));
+  const filled = then?.replace(/{(\w+)}/g, (_, field) => encodeURIComponent(answer[field]));
+  if (filled) location.assign(ROOT + filled);
   else location.reload();
 }
 

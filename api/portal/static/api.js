@@ -2,7 +2,9 @@
 
 import { html } from "./dom.js";
 
-export const API = "/api/v1";
+/** What stands before each of the service's paths: nothing, or such as /spata. */
+export const ROOT = new URL("..", import.meta.url).pathname.slice(0, -1);
+export const API = `${ROOT}/api/v1`;
 export const csrfHeader = () => ({ "X-CSRF-Token": document.querySelector("meta[name=csrf-token]").content });
 
 /** Its message is fit to show. `status` is 0 if the server was not reached. */

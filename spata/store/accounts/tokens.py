@@ -1,36 +1,29 @@
 """Tokens, of which only a digest is kept, and the limit on failed sign-ins."""
 
-import hashlib
 import math
 import secrets
 from datetime import UTC, datetime, timedelta
-from typing import Annotated
 
-from pydantic import Field
 from sqlalchemy import delete, select
 
 from spata.store.core import Store, Transaction, owned
+from spata.store.credentials import LONGEST_DAYS as LONGEST_DAYS
+from spata.store.credentials import RANDOM_BYTES, Days, digest
 from spata.store.models import FailedLogin, Token, TokenKind, User
 from spata.store.recipes import Request
 from spata.store.refusals import TooManyFailures, Unauthenticated
 from spata.store.text import Name
 
 PREFIX = "spata_"  # lets a secret scanner recognise one
-LONGEST_DAYS = 3650  # anything longer may as well not expire
-RANDOM_BYTES = 32  # too many to guess, so a fast hash protects them
 
 
 class TokenRequest(Request):
     name: Name = "token"
-    days: Annotated[int, Field(ge=1, le=LONGEST_DAYS)] | None = None
+    days: Days | None = None
 
     @property
     def lifetime(self) -> timedelta | None:
         return timedelta(days=self.days) if self.days else None
-
-
-def digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def issue_token(

@@ -1,26 +1,52 @@
 """Files that are on the server already, used where they lie."""
 
 import os
+from itertools import chain
 from pathlib import Path
+
+from sqlalchemy import select
 
 from spata.store.core import Store
 from spata.store.files.uploads import expiry
 from spata.store.foreign_files import NotPlain, open_plain, open_unchanged
-from spata.store.models import Upload, User
+from spata.store.models import Group, Membership, Upload, User
 from spata.store.refusals import Forbidden, Invalid
 from spata.store.text import file_name, storable
 
 
+def usable_folders(store: Store, user: User) -> list[str]:
+    """The user's own import folders, then their groups'."""
+    groups = select(Group.import_folders).join(Membership).where(Membership.user_id == user.id)
+    with store.read() as db:
+        return list(dict.fromkeys(chain(user.import_folders, *db.scalars(groups.order_by(Group.name)))))
+
+
+class Allowance:
+    """The part of the server's files that a user may read."""
+
+    def __init__(self, store: Store, user: User) -> None:
+        self.folders = usable_folders(store, user)
+        self._roots = [os.path.realpath(folder) for folder in self.folders]
+        self._data = store.folder.root
+
+    def covers(self, real: Path) -> bool:
+        return any(map(real.is_relative_to, self._roots)) and not real.is_relative_to(self._data)
+
+    def resolve(self, path: str, kind: str = "file") -> Path:
+        """Without links. It must then be opened through `foreign_files`, which follows none."""
+        real = Path(os.path.realpath(path))
+        if not self.covers(real):
+            # The same answer whether or not the file exists, so that nobody can explore the server.
+            folders = ", ".join(self.folders) or "none"
+            raise Forbidden(
+                f"{path} does not lead to a {kind} in your import folders ({folders}). "
+                "Upload it, or ask an administrator to add its folder."
+            )
+        return real
+
+
 def import_file(store: Store, user: User, path: str) -> Upload:
-    real = Path(os.path.realpath(path))
-    allowed = any(real.is_relative_to(os.path.realpath(folder)) for folder in user.import_folders)
-    if not allowed or real.is_relative_to(store.folder.root):
-        # The same answer whether or not the file exists, so that nobody can explore the server.
-        folders = ", ".join(user.import_folders) or "none"
-        raise Forbidden(
-            f"{path} does not lead to a file in your import folders ({folders}). "
-            "Upload it, or ask an administrator to add its folder."
-        )
+    real = Allowance(store, user).resolve(path)
     not_plain = Invalid(f"{path} is not a plain file that the service can read. Check its name and mode.")
     if storable(str(real)) != str(real):
         raise not_plain

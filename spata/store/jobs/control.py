@@ -6,19 +6,17 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from spata.store.core import Page, Store, owned, page
+from spata.store.core import Page, Store, page
 from spata.store.files.quotas import require_quota
 from spata.store.jobs.genomes import visible_genome
+from spata.store.jobs.shares import own
 from spata.store.models import Job, JobState, LogLine, User
 from spata.store.queue import stages
 from spata.store.refusals import Conflict, NotFound
 
 
 def _assembly(db: Session, user: User, job_id: str) -> Job:
-    job = owned(db, user, Job, job_id)
-    if job.kind != "assembly":
-        raise NotFound(f"You have no job {job_id!r}.")
-    return job
+    return own(db, user, "assembly", job_id)
 
 
 def get_job(store: Store, user: User, job_id: str) -> Job:

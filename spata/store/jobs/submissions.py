@@ -13,7 +13,7 @@ from spata.inputs import Options, Source
 from spata.reads.sheet import read_sheet
 from spata.sample import write_sample
 from spata.store.core import Store, Transaction, owned
-from spata.store.files.imports import import_file
+from spata.store.files.imports import import_file, usable_folders
 from spata.store.files.quotas import require_quota
 from spata.store.files.receiving import Delivery
 from spata.store.files.uploads import drop_leftovers, get_upload
@@ -33,6 +33,16 @@ from spata.store.recipes import (
 )
 from spata.store.refusals import Conflict, Invalid, Refusal, TooLarge
 from spata.store.text import LONGEST_NAME, file_name, storable
+
+_LATER_DEFAULTS = (
+    ("condition", ""),
+    ("proteins", None),
+    ("genome_name", None),
+    ("stored_annotation", False),
+    ("min_confidence", Options.min_confidence),
+    ("genetic_code", Options.genetic_code),
+)
+"""Fields that the first release's fingerprints lack. A request that leaves them alone must match those."""
 
 
 class _Files:
@@ -76,7 +86,9 @@ def submit_job(store: Store, user: User, request: JobRequest, key: str | None = 
             genome=files.input(request.genome) if request.genome else None,
             annotation=files.input(request.annotation) if request.annotation else None,
             options=request.options.model_dump(),
+            proteins=files.input(request.proteins) if request.proteins else None,
         )
+        _require_one_condition_each(recipe.libraries)
         job = Job(kind="assembly", name=request.name or recipe.libraries[0].reads_1[0].name)
         job.idempotency_key, job.fingerprint = key, _fingerprint(files, recipe, request) if key else None
         with store.write() as db:
@@ -84,16 +96,19 @@ def submit_job(store: Store, user: User, request: JobRequest, key: str | None = 
                 return earlier
             inputs = recipe.inputs()
             if request.genome_id:
-                job.stored_genome_id, recipe.genome = request.genome_id, _stored(db, user, request.genome_id)
+                job.stored_genome_id = request.genome_id
+                _take_stored(recipe, visible_genome(db, user, request.genome_id), request.stored_annotation)
             return _enqueue(db, user, job, recipe, inputs)
 
 
 def submit_genome(store: Store, user: User, request: GenomeRequest) -> Job:
     with closing(_Files(store, user)) as files:
         genome = files.input(request.genome)
+        annotation = files.input(request.annotation) if request.annotation else None
+        recipe = Recipe(genome=genome, annotation=annotation)
         with store.write() as db:
             job = Job(kind="genome", name=request.name or genome.name)
-            return _enqueue(db, user, job, Recipe(genome=genome), [genome])
+            return _enqueue(db, user, job, recipe, recipe.inputs())
 
 
 def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: str | None = None) -> Job:
@@ -101,16 +116,20 @@ def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: s
     job = get_job(store, user, job_id)
     recipe = Recipe.model_validate(job.recipe)
     changed = changes.model_dump(exclude_unset=True)
-    request = {
+    request: dict[str, object] = {
         "name": job.name,
         "libraries": [
             library.model_dump()
             | {mate: [file.id for file in getattr(library, mate)] for mate in ("reads_1", "reads_2")}
             for library in recipe.libraries
         ],
-        "annotation": recipe.annotation and recipe.annotation.id,
+        "annotation": recipe.annotation.id if recipe.annotation and not recipe.stored_annotation else None,
+        "proteins": recipe.proteins and recipe.proteins.id,
     }
+    if "annotation" in changed:
+        request["stored_annotation"] = False
     if not {"genome", "genome_id"} & changed.keys():
+        request.setdefault("stored_annotation", recipe.stored_annotation)
         own = recipe.genome and not job.stored_genome_id and recipe.genome.id
         request |= {"genome": own or None, "genome_id": job.stored_genome_id}
     elif not (changes.genome or changes.genome_id):
@@ -136,9 +155,12 @@ def submit_example(store: Store, user: User) -> Job:
 def _libraries(files: _Files, request: JobRequest) -> list[LibraryRequest]:
     libraries = list(request.libraries)
     if request.reads_1:
-        libraries.insert(0, LibraryRequest(reads_1=request.reads_1, reads_2=request.reads_2))
+        first = LibraryRequest(reads_1=request.reads_1, reads_2=request.reads_2, condition=request.condition)
+        libraries.insert(0, first)
     elif request.reads_2:
         raise Invalid("The job has `reads_2` but no `reads_1`. Give single reads as `reads_1`.")
+    elif request.condition:
+        raise Invalid("`condition` goes with `reads_1`. Give it in each of the `libraries`, or in the sheet.")
     if request.sheet:
         libraries += _read_sheet(files, request.sheet, request.files)
     elif request.files:
@@ -157,22 +179,36 @@ def _library(files: _Files, library: LibraryRequest) -> LibraryInputs:
             f"{library.sample} has {len(reads_1)} files of first mates and {len(reads_2)} of second mates. "
             "Give one of each for every lane, and make single reads a library of their own."
         )
-    return LibraryInputs(
-        sample=library.sample, strandedness=library.strandedness, reads_1=reads_1, reads_2=reads_2
-    )
+    return LibraryInputs.model_validate(library.model_dump() | {"reads_1": reads_1, "reads_2": reads_2})
+
+
+def _require_one_condition_each(libraries: list[LibraryInputs]) -> None:
+    conditions: dict[str, str] = {}
+    for library in libraries:
+        sample, condition = library.sample, library.condition
+        if condition and conditions.setdefault(sample, condition) != condition:
+            raise Invalid(
+                f"{sample} is in the conditions {conditions[sample]} and {condition}. "
+                "Give a sample one condition, or give these libraries different sample names."
+            )
+
+
+def _as_name(cell: str) -> str:
+    return " ".join(storable(cell).split())[:LONGEST_NAME]
 
 
 def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequest]:
     references: dict[Source, str] = {}
     entries: dict[str, str] = {}
     beside = Path(files.upload(sheet).imported_path or "").parent
+    can_import = bool(usable_folders(files.store, files.user))
 
     def find(entry: str) -> Source:
         matches = [file for file in given if files.upload(file).name == file_name(entry)]
         if len(matches) > 1 or (matches and entries.setdefault(matches[0], entry) != entry):
             raise InputError(f"several files are called {file_name(entry)}. Rename them, in the sheet too.")
         reference = matches[0] if matches else str(beside / entry)
-        if not (matches or (files.user.import_folders and reference.startswith("/") and entry.isprintable())):
+        if not (matches or (can_import and reference.startswith("/") and entry.isprintable())):
             raise InputError(f"{entry!r} was not sent with the job. Add it to `files`, or correct its name.")
         try:
             source = files.store.folder.source(files.upload(reference))
@@ -185,8 +221,9 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
         LibraryRequest(
             reads_1=[references[source] for source in library.reads_1],
             reads_2=[references[source] for source in library.reads_2],
-            sample=" ".join(storable(library.sample).split())[:LONGEST_NAME],
+            sample=_as_name(library.sample),
             strandedness=library.strandedness,
+            condition=_as_name(library.condition),
         )
         for library in read_sheet(files.store.folder.source(files.upload(sheet)), find)
     ]
@@ -194,11 +231,19 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
 
 def _fingerprint(files: _Files, recipe: Recipe, request: JobRequest) -> str:
     """The same when a request is sent again, although the files of a form or a path then get new ids."""
-    text = json.dumps([recipe.model_dump(), request.name, request.genome_id])
+    described = [_without_later_defaults(recipe.model_dump()), request.name, request.genome_id]
+    text = json.dumps(described if request.stored_annotation else [*described, "no stored annotation"])
     for reference, upload in files.found.items():
         from_form = upload.tus_metadata is None and upload.imported_path is None
         text = text.replace(upload.id, str(upload.sha256) if from_form else reference)
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _without_later_defaults(value: object) -> object:
+    if isinstance(value, dict):
+        kept = (item for item in value.items() if item not in _LATER_DEFAULTS)
+        return {name: _without_later_defaults(inner) for name, inner in kept}
+    return list(map(_without_later_defaults, value)) if isinstance(value, list) else value
 
 
 def _sent_before(db: Transaction, user: User, job: Job) -> Job | None:
@@ -210,11 +255,13 @@ def _sent_before(db: Transaction, user: User, job: Job) -> Job | None:
     return earlier
 
 
-def _stored(db: Transaction, user: User, genome_id: str) -> Input | None:
-    genome = visible_genome(db, user, genome_id)
+def _take_stored(recipe: Recipe, genome: Job, with_annotation: bool) -> None:
     if genome.state == "failed":
         raise Conflict(f"The genome {genome.name} could not be indexed: {genome.error}")
-    return Recipe.model_validate(genome.recipe).genome
+    stored = Recipe.model_validate(genome.recipe)
+    recipe.genome, recipe.genome_name = stored.genome, genome.name
+    if with_annotation and stored.annotation and not recipe.annotation:
+        recipe.annotation, recipe.stored_annotation = stored.annotation, True
 
 
 def _enqueue(db: Transaction, user: User, job: Job, recipe: Recipe, inputs: list[Input]) -> Job:

@@ -70,7 +70,8 @@ def claim(store: Store, worker: str) -> Lease | None:
         if task.kind not in stages.SHARED_OUT:
             stages.note(db, job, doing(task))
         recipe = Recipe.model_validate(job.recipe)
-        needed = recipe.inputs() if task.kind in ("index", "localize") else filter(None, [recipe.genome])
+        reads_files = task.kind in ("index", "localize")
+        needed = recipe.inputs() if reads_files else filter(None, [recipe.genome, recipe.proteins])
         uploads = db.scalars(select(Upload).where(Upload.id.in_({file.id for file in needed}))).all()
         db.wakes_workers = next_task(store, db) is not None
         rivals = _rivals(db, task) if task.kind == "anchor" else 0

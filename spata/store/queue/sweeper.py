@@ -11,7 +11,7 @@ from spata.store.core import Store, Transaction
 from spata.store.files.receiving import open_locked
 from spata.store.files.uploads import drop_unused
 from spata.store.folder import BALLAST_BYTES, remove
-from spata.store.models import FailedLogin, Job, Task, Token, Upload
+from spata.store.models import ACTIVE, FailedLogin, Job, Task, Token, Upload
 from spata.store.queue import stages
 from spata.store.queue.fairness import next_task
 from spata.store.queue.leases import reclaim_expired
@@ -40,6 +40,7 @@ def sweep_until(store: Store, stop: threading.Event) -> None:
 
 def sweep(store: Store) -> None:
     with store.write() as db:
+        _restart_jobs(db)
         _expire_jobs(db)
         _expire_uploads(db)
         db.execute(delete(Token).where(Token.expires_at < db.now))
@@ -49,6 +50,15 @@ def sweep(store: Store) -> None:
         db.has_trash = True  # from a process that died between its commit and the removal
     _clear_scratch(store)
     _keep_ballast(store)
+
+
+def _restart_jobs(db: Transaction) -> None:
+    """An upgrade drops the tasks of unfinished jobs when the format of their work has changed."""
+    idle = select(Job).where(Job.state.in_(ACTIVE), ~exists().where(Task.job_id == Job.id))
+    for job in db.scalars(idle.order_by(Job.created_at).limit(MOST_PER_SWEEP)).all():
+        stages.note(db, job, "Starts from the beginning, as the server was upgraded")
+        job.warnings = []
+        stages.start(db, job)
 
 
 def _expire_jobs(db: Transaction) -> None:
