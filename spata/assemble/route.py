@@ -49,6 +49,8 @@ class Bin:
     windows: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """Rows of start and end: where on the genome its anchors are."""
     annotation: Annotation | None = None
+    share: float = 1
+    """Of the bin's fragments, if `chunks` gives only a sample."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     if len(backbones.bases) < calling.MIN_LENGTH // 2:
         return Graphs([], None, None, flags)
     placer = (
-        Placer(reads.index, reads.windows, backbones.bases) if reads.index and len(reads.windows) else None
+        Placer(reads.index, reads.windows, backbones.bases, profile.introns, profile.divergence)
+        if reads.index and len(reads.windows)
+        else None
     )
     twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
     graph = supported_graph(twins, reads.chunks(), profile)

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.profile.introns import USUAL_INTRONS, Introns
+
 LONGEST_FRAGMENT = 1024
 ODD_LENGTH = 0.002
 """The weight of a fragment of any length at all, beside 1 for the usual length."""
@@ -28,6 +30,11 @@ class Profile:
     """The share of good bases that differ from the consensus: unflagged errors, and alleles."""
     paired: bool = True
     """Whether most fragments were read from both ends."""
+    introns: Introns = USUAL_INTRONS
+    divergence: float = 0
+    """The share of assembled bases that differ from the genome given."""
+    heterozygosity: float | None = None
+    """The share of bases at which a gene's two alleles differ; None until it is measured."""
 
     @property
     def stranded(self) -> bool:

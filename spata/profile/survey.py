@@ -15,6 +15,7 @@ from spata.assemble.judgement.orientation import orient
 from spata.assemble.route import Bin, build_graphs, call_transcripts
 from spata.genetic_code import STANDARD
 from spata.inputs import Options, Strandedness
+from spata.profile.introns import USUAL_INTRONS, Introns
 from spata.profile.model import LONGEST_FRAGMENT, Profile
 from spata.profile.strandedness import Finding, Vote, find_strandedness
 
@@ -53,11 +54,19 @@ class Survey:
     findings: list[str]
 
 
-def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Options) -> Survey:
+def survey(
+    bins: Iterable[Bin],
+    libraries: Sequence[LibraryFacts],
+    options: Options,
+    introns: Introns = USUAL_INTRONS,
+    divergence: float = 0,
+) -> Survey:
     fragments = max(1, sum(library.fragments for library in libraries))
     bases = max(1, sum(library.bases for library in libraries)) / fragments
     votes, lengths, neighbours, differences = _sample(
-        bins, Profile((0,) * len(libraries), bases_per_fragment=bases), options
+        bins,
+        Profile((0,) * len(libraries), bases_per_fragment=bases, introns=introns, divergence=divergence),
+        options,
     )
     reports, warnings, senses, leaks, spans = [], [], [], [], []
     for library, own, counts in zip(libraries, votes, lengths, strict=True):
@@ -87,6 +96,8 @@ def survey(bins: Iterable[Bin], libraries: Sequence[LibraryFacts], options: Opti
         _roughness(neighbours),
         differences,
         2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
+        introns,
+        divergence,
     )
     code = STANDARD if options.genetic_code == "auto" else options.genetic_code
     return Survey(profile, reports, warnings, {"genetic_code": code}, [])
