@@ -21,5 +21,8 @@ class Monitor:
     def starting_bin(self, number: int) -> None:
         """A bin is about to be assembled, so a crash from now on is its doing."""
 
+    def announce(self, message: str) -> None:
+        """A sentence on the run and not on its results, such as that it goes on from an earlier one."""
+
 
 SILENT = Monitor()

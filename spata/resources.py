@@ -1,5 +1,6 @@
-"""The cores and memory that this process may use: the machine's, or less in a container or cluster job."""
+"""The cores, memory and disk that this process may use: less than the machine's in a container or job."""
 
+import errno
 import math
 import os
 import re
@@ -7,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+
+from spata.errors import ToolError
 
 PROC = Path("/proc")
 
@@ -31,11 +34,49 @@ def usable_memory() -> int:
 
 def memory_ceiling() -> int | None:
     """The usable memory and swap together, past which a job cannot live. None if the system does not say."""
-    swap = re.search(r"^SwapTotal:\s+(\d+) kB", _text(PROC / "meminfo"), re.MULTILINE)
-    if not swap:
+    swap = _reported(PROC / "meminfo", "SwapTotal")
+    if swap is None:
         return None
-    usable_swap = min([int(swap[1]) * 1024, *_memory_limits("memory.swap.max")])
+    usable_swap = min([swap, *_memory_limits("memory.swap.max")])
     return min([usable_memory() + usable_swap, *_memory_limits("memory.memsw.limit_in_bytes")])
+
+
+def memory_held() -> int:
+    """By this process, without mapped files, which the system can drop. 0 if it does not say."""
+    return _reported(PROC / "self/status", "RssAnon") or 0
+
+
+def free_disk(folder: Path) -> int | None:
+    """In bytes. None on a file system that does not say."""
+    disk = os.statvfs(folder)
+    return (disk.f_bavail if os.geteuid() else disk.f_bfree) * disk.f_frsize if disk.f_blocks else None
+
+
+def require_memory(least: float, work: str) -> None:
+    """Refuses `work`, such as "Indexing genome.fa". `least` must be a bound: no job that fits is refused."""
+    ceiling = memory_ceiling()
+    if ceiling is not None and ceiling < least:
+        raise ToolError(
+            f"{work} needs more than {in_units(least)} of memory, but {in_units(ceiling)} is all that this "
+            "job may use. Ask the scheduler or container for more, or run it on a larger machine."
+        )
+
+
+def require_disk(folder: Path, least: float, work: str) -> None:
+    """Likewise, with the error that the full disk would have raised later."""
+    free = free_disk(folder)
+    if free is not None and free < least:
+        reason = f"{work} needs more than {in_units(least)} of disk, but {in_units(free)} is free"
+        raise OSError(errno.ENOSPC, reason, str(folder))
+
+
+def in_units(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:.1f} MB"
+
+
+def _reported(file: Path, name: str) -> int | None:
+    found = re.search(rf"^{name}:\s+(\d+) kB", _text(file), re.MULTILINE)
+    return int(found[1]) * 1024 if found else None
 
 
 def _memory_limits(*names: str) -> list[int]:

@@ -2,7 +2,9 @@
 
 import gc
 import os
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,28 +13,31 @@ from typing import Annotated
 import typer
 
 from spata.cli import options as given
+from spata.cli.progress import STAGE_TITLES as STAGE_TITLES
+from spata.cli.progress import showing_progress
 from spata.errors import SpataError
 from spata.inputs import Options, Source
-from spata.monitor import SILENT, Monitor, Stage
-from spata.resources import usable_cores
+from spata.monitor import Monitor
+from spata.resources import in_units, usable_cores, usable_memory
+from spata.version import VERSION
 
-STAGE_TITLES: dict[Stage, str] = {
-    "index": "Indexing the genome",
-    "read": "Reading",
-    "localize": "Localizing",
-    "assemble": "Assembling",
-    "merge": "Writing results",
-}
 COLLECT_AFTER = 50_000
 """New objects between garbage collections. At Python's default, collecting takes 2% of the time."""
+THREAD_MEMORY = 500e6
+"""What a process that assembles may take. Most take half of it."""
 
 Threads = Annotated[
-    int | None, typer.Option(min=1, help="Cores to use. All, unless given.", show_default=False)
+    int | None,
+    typer.Option(min=1, help="Cores to use.", show_default="as many as the job's cores and memory allow"),
+]
+TmpDir = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Where unfinished work lies.", show_default="hidden in --out"),
 ]
 
 
 def assemble(
-    out: Annotated[Path, typer.Option("--out", "-o", help="The folder for the results.")],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="FOLDER", help="The folder for the results.")],
     reads_1: given.Reads1 = None,
     reads_2: given.Reads2 = None,
     single: given.Single = None,
@@ -49,8 +54,12 @@ def assemble(
     align_every_read: given.AlignEveryRead = False,
     min_confidence: given.MinConfidence = Options.min_confidence,
     genetic_code: given.GeneticCode = "auto",
+    tmp_dir: TmpDir = None,
 ) -> None:
-    """Assemble transcripts from RNA-seq reads, with or without a genome."""
+    """Assemble transcripts from RNA-seq reads, with or without a genome.
+
+    If it is stopped or killed, the same command goes on from the stages that were finished.
+    """
     code = given.genetic_code_of(genetic_code)
     options = Options(strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code)
     libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
@@ -58,15 +67,19 @@ def assemble(
     gc.set_threshold(COLLECT_AFTER)
     from spata import pipeline
 
-    with _naming_disk_errors(out), _progress() as monitor:
+    threads = threads or max(1, min(usable_cores(), int(usable_memory() / THREAD_MEMORY)))
+    with _running(tmp_dir or out, threads) as monitor:
         summary = pipeline.assemble(
             libraries,
             out,
             genome=Source.at(genome) if genome else None,
             annotation=Source.at(annotation) if annotation else None,
             options=options,
-            threads=threads or usable_cores(),
+            threads=threads,
             monitor=monitor,
+            tmp_dir=tmp_dir,
+            resumable=True,
+            keep=[sample_sheet] if sample_sheet else [],
         )
     for warning in summary["warnings"]:
         print(f"spata: warning: {warning}", file=sys.stderr)
@@ -82,42 +95,44 @@ def index(
     """Index a genome ahead of time. `assemble` finds the index by the file's checksum."""
     from spata.localize.index import default_cache, index_genome
 
-    with _naming_disk_errors(default_cache()), _progress() as monitor:
-        built = index_genome(
-            Source.at(genome), default_cache(), threads=threads or usable_cores(), monitor=monitor
-        )
+    threads = threads or usable_cores()
+    with _running(default_cache(), threads) as monitor:
+        built = index_genome(Source.at(genome), default_cache(), threads=threads, monitor=monitor)
     print(built.folder)
 
 
+class _Terminated(BaseException):
+    """SIGTERM, which a scheduler sends at the time limit."""
+
+
 @contextmanager
-def _naming_disk_errors(folder: Path) -> Iterator[None]:
+def _running(folder: Path, threads: int) -> Iterator[Monitor]:
+    """Shows progress, and explains an end that the machine or a signal brings about."""
+
+    def terminate(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` and `srun` send it twice
+        raise _Terminated
+
+    heading = f"SPATA {VERSION}; threads: {threads}; memory: {in_units(usable_memory())}"
+    is_main = threading.current_thread() is threading.main_thread()
+    earlier = signal.signal(signal.SIGTERM, terminate) if is_main else None
     try:
-        yield
+        with showing_progress(heading) as monitor:
+            try:
+                yield monitor
+            except (_Terminated, KeyboardInterrupt):
+                monitor.announce("Stopped. The same command will go on from the stages that were finished.")
+                raise
+    except _Terminated:
+        raise typer.Exit(128 + signal.SIGTERM) from None
+    except MemoryError:
+        raise SpataError("The memory ran out. Run the same command where there is more.") from None
     except OSError as error:
         raise SpataError(
             f"Cannot write to {error.filename or folder}: {error.strerror}. Make room there, or choose "
-            "another folder: with -o for results, or SPATA_CACHE_DIR for genome indexes."
+            "another folder: with -o for results, --tmp-dir for unfinished work, or SPATA_CACHE_DIR for "
+            "genome indexes."
         ) from None
-
-
-@contextmanager
-def _progress() -> Iterator[Monitor]:
-    if not sys.stderr.isatty():
-        yield SILENT
-        return
-    from rich.console import Console
-    from rich.progress import Progress, TaskID
-
-    class Bars(Monitor):
-        def progress(self, stage: Stage, fraction: float) -> None:
-            if stage not in tasks:
-                for task in tasks.values():
-                    bars.update(task, completed=1)
-                tasks[stage] = bars.add_task(STAGE_TITLES[stage], total=1)
-            whole_percent = int(100 * fraction) != int(100 * bars.tasks[tasks[stage]].completed)
-            bars.update(tasks[stage], completed=fraction, refresh=whole_percent)
-
-    tasks: dict[Stage, TaskID] = {}
-    # No refreshing thread: the assembly forks.
-    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as bars:
-        yield Bars()
+    finally:
+        if earlier is not None:
+            signal.signal(signal.SIGTERM, earlier)

@@ -1,26 +1,26 @@
 """Every stage in turn, on one machine."""
 
-import multiprocessing
-import signal
-import tempfile
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from functools import partial
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from spata.errors import ToolError
 from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
 from spata.localize.index import default_cache, index_genome
 from spata.monitor import SILENT, Monitor
-from spata.pipeline.batches import assemble_batch
-from spata.pipeline.localization import localize
+from spata.pipeline.identity import Job
+from spata.pipeline.localization import ANCHORED, anchor_chunk, bin_reads
 from spata.pipeline.merging import merge
+from spata.pipeline.plan import Plan
+from spata.pipeline.pool import assemble_batches
+from spata.pipeline.publishing import earlier_results, publish
+from spata.pipeline.room import require_room
+from spata.pipeline.scan import Scan, scan_reads
+from spata.pipeline.scratch import home_in, is_finished, making, remove, stages_in
 from spata.reads.reader import Reader
 
 DEFAULT_OPTIONS = Options()
+SCAN, BINS, RESULTS = "scan", "bins", "results"
 
 
 def assemble(
@@ -32,48 +32,92 @@ def assemble(
     options: Options = DEFAULT_OPTIONS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    tmp_dir: Path | None = None,
+    resumable: bool = False,
+    keep: Collection[Path] = (),
 ) -> dict[str, Any]:
-    """Run every stage, write the result files into `out`, and return the summary."""
+    """Run every stage that no earlier run finished, put the result files in `out`, and return the summary.
+
+    The stages' files lie in `tmp_dir`, or hidden in `out`. If `resumable`, they outlast an exception.
+    No result takes the place of a file in `keep`.
+    """
     Reader(libraries).check()
-    index = index_genome(genome, default_cache(), threads=threads, monitor=monitor) if genome else None
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".spata-", dir=out) as scratch:
-        work, finished = Path(scratch, "work"), Path(scratch, "results")
-        work.mkdir()
-        finished.mkdir()
-        plan = localize(
-            libraries, index, options, work, annotation=annotation, threads=threads, monitor=monitor
-        )
-        results = [Path(scratch, f"batch-{batch.number}") for batch in plan.batches]
-        for done, _ in enumerate(_assemble_batches(work, index, results, threads), 1):
-            monitor.progress("assemble", done / len(results))
-        summary = merge(work, results, index, finished, monitor=monitor)
-        for path in finished.iterdir():
-            path.replace(out / path.name)
+    job = Job(libraries, genome, annotation, options)
+    with home_in(out) as home, stages_in(home, tmp_dir, job.name, monitor) as stages:
+        try:
+            remove(home / RESULTS)
+            if not job.can_use(stages):
+                remove(stages)
+                require_room(job, stages.parent, monitor)
+            if earlier_results(out, keep):
+                monitor.announce(f"The results in {out} will be replaced when this run has finished.")
+            index = (
+                index_genome(genome, default_cache(), threads=threads, monitor=monitor) if genome else None
+            )
+            batches = _run_stages(job, index, stages, threads, monitor)
+            (home / RESULTS).mkdir()
+            summary = merge(stages / BINS, batches, index, home / RESULTS, monitor=monitor)
+            publish(home / RESULTS, out, keep, monitor)
+            resumable = False
+        finally:
+            remove(home / RESULTS)
+            if not (resumable and job.can_use(stages)):
+                remove(stages)
     return summary
 
 
-def _assemble_batches(
-    work: Path, index: GenomeIndex | None, results: list[Path], threads: int
-) -> Iterator[None]:
-    """Yield once for each batch done."""
-    if threads == 1 or len(results) < 2:
-        for batch, target in enumerate(results):
-            assemble_batch(work, batch, index, target)
-            yield
-        return
-    index = index and GenomeIndex.open(index.folder)  # without its loaded parts, which would be pickled
-    # Ctrl-C must end the workers outright. Left to raise in them, a second one strands them, and us.
-    interruptible = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(min(threads, len(results)), multiprocessing.get_context("fork"), interruptible)
-    try:
-        for future in [
-            pool.submit(assemble_batch, work, batch, index, path) for batch, path in enumerate(results)
-        ]:
-            yield future.result()
-    except BrokenProcessPool:
-        raise ToolError(
-            "An assembly process was killed, most likely for lack of memory. Use fewer threads."
-        ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _run_stages(
+    job: Job, index: GenomeIndex | None, stages: Path, threads: int, monitor: Monitor
+) -> list[Path]:
+    """Up to the last. Returns the batches' files."""
+    scan, bins = stages / SCAN, stages / BINS
+    if not _can_go_on(job, index, stages, monitor):
+        remove(stages)
+        with making(scan):
+            scan.mkdir(parents=True)
+            scanned = scan_reads(
+                job.libraries,
+                index,
+                job.options,
+                scan,
+                annotation=job.annotation,
+                threads=threads,
+                monitor=monitor,
+            )
+            job.sign(stages, scanned.record)
+    if not is_finished(bins):
+        anchored = _anchor(scan, index, stages, threads, monitor)
+        with making(bins):
+            bins.mkdir()
+            bin_reads(scan, anchored, index, bins, monitor=monitor)
+    remove(scan)
+    batches = [stages / f"batch-{batch.number}" for batch in Plan.load(bins).batches]
+    if done := sum(map(is_finished, batches)):
+        monitor.announce(f"{done:,} of {len(batches):,} batches are assembled already.")
+    assemble_batches(bins, index, batches, threads, monitor)
+    return batches
+
+
+def _can_go_on(job: Job, index: GenomeIndex | None, stages: Path, monitor: Monitor) -> bool:
+    if not job.can_use(stages) or not (is_finished(stages / BINS) or is_finished(stages / SCAN)):
+        return False
+    is_same = job.made(stages, index)
+    monitor.announce(
+        "Going on from the finished stages of an earlier run."
+        if is_same
+        else "Starting afresh: an input has changed since the unfinished run."
+    )
+    return is_same
+
+
+def _anchor(
+    scan: Path, index: GenomeIndex | None, stages: Path, threads: int, monitor: Monitor
+) -> list[Path]:
+    anchored = [stages / f"anchors-{chunk}" for chunk in range(Scan.load(scan).chunks)]
+    for chunk, target in enumerate(anchored):
+        assert index
+        monitor.progress("localize", ANCHORED * chunk / len(anchored))
+        if not is_finished(target):
+            with making(target):
+                anchor_chunk(scan, chunk, index, target, threads=threads, monitor=monitor)
+    return anchored

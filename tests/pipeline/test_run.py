@@ -76,7 +76,7 @@ def test_every_fragment_has_one_fate_and_no_scratch_is_left(results):
     summary = json.loads((results / "summary.json").read_bytes())
     assert sum(summary["fates"].values()) == summary["libraries"][0]["fragments"]
     assert summary["fates"]["in_transcripts"] > 0.99 * summary["libraries"][0]["fragments"]
-    assert not [path for path in results.iterdir() if path.is_dir()]
+    assert not list(results.glob(".*"))
 
 
 def test_threads_and_batches_do_not_change_the_result(sample, results, tmp_path, monkeypatch):
