@@ -1,5 +1,5 @@
 # distutils: extra_compile_args = -ftree-vectorize
-"""Trims fragments of what was never RNA: adapters, poly(G), poly(A), and ends too poor to use."""
+"""Trims fragments of what was never RNA: UMIs, adapters, oligos, poly(G), poly(A), and ends too poor to use."""
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
@@ -7,6 +7,8 @@ from libc.string cimport memcmp, memcpy, memset
 import numpy as np
 
 from spata.reads import adapters, chunk
+from spata.reads.alphabet import N
+from spata.reads.artifacts import NO_ARTIFACTS
 
 
 cpdef enum:
@@ -26,6 +28,9 @@ cpdef enum:
     MIN_COMMON_PAIRED = 8  # the same in a pair, whose overlap would have shown it unless the mate is poor
     ADAPTER_STEM = 13  # this much of a common adapter is cut whatever follows it
     COMMON_ONE_IN = 2000  # an adapter whose stem is in this share of fragments is common
+    MIN_OLIGO = 3  # of a learned oligo at a read's end. Any more would stay on the end of each transcript
+    OLIGO_LENGTH = 24  # the bases of a learned oligo that are matched, as its far end may vary
+    BAD_CYCLE_SCORE = 10  # Phred: doubtful, but no reason to cut an end
 
 cdef enum:
     A = 0
@@ -47,6 +52,11 @@ cdef struct Read:
     uint8_t* bases
     uint8_t* scores
     int64_t length
+    int64_t clipped  # from its start
+
+
+cdef struct Ends:  # how many bases of a mate are foreign
+    int64_t head, tail, before_adapter
 
 
 cdef struct Counts:
@@ -167,24 +177,63 @@ cdef int64_t good_length(Read* read) noexcept nogil:
     return length
 
 
-cdef bint close_match(Read* read, int64_t start, int adapter, int64_t shortest) noexcept nogil:
+cdef bint close_match(
+    Read* read, int64_t start, const uint8_t* adapter, int64_t length, int64_t shortest
+) noexcept nogil:
     """Whether the adapter lies at `start`, whole or as far as the read goes."""
-    cdef int64_t i, thirds = 0, length = min(ADAPTER_LENGTHS[adapter], read.length - start)
+    cdef int64_t i, thirds = 0
+    length = min(length, read.length - start)
     if length < shortest:
         return False
     for i in range(max(0, -start), length):
-        if read.bases[start + i] != ADAPTERS[adapter, i]:
+        if read.bases[start + i] != adapter[i]:
             thirds += 1 if doubtful(read, start + i) else 3
             if not few_enough(thirds, length):
                 return False
     return True
 
 
+cdef inline bint known_adapter_at(Read* read, int64_t start, int adapter, int64_t shortest) noexcept nogil:
+    return close_match(read, start, &ADAPTERS[adapter, 0], ADAPTER_LENGTHS[adapter], shortest)
+
+
+cdef int64_t find_oligo(Read* read, const uint8_t* oligo, int64_t length, int64_t shortest) noexcept nogil:
+    """Where it starts, or the read's length. Its stem is enough, since a primer may run on in several ways."""
+    cdef int64_t i
+    cdef uint64_t first = word_at(oligo), second = word_at(oligo + WORD)
+    for i in range(read.length - shortest + 1):
+        if i + 2 * WORD > read.length or probe(read.bases + i, first, second):
+            if close_match(read, i, oligo, length, shortest):
+                return i
+            if i + ADAPTER_STEM <= read.length and not memcmp(read.bases + i, oligo, ADAPTER_STEM):
+                return i
+    return read.length
+
+
 cdef inline bint cut(Read* read, int64_t length) noexcept nogil:
-    if length >= read.length:
+    if max(0, length) >= read.length:
         return False
-    read.length = length
+    read.length = max(0, length)
     return True
+
+
+cdef inline bint clip(Read* read, int64_t count) noexcept nogil:
+    """Takes bases from the start."""
+    count = min(count, read.length)
+    if count <= 0:
+        return False
+    read.bases += count
+    read.scores += count
+    read.length -= count
+    read.clipped += count
+    return True
+
+
+cdef Read other_strand(Read* read, uint8_t* bases, uint8_t* scores) noexcept nogil:
+    cdef int64_t i, last = read.length - 1
+    for i in range(read.length):
+        bases[i], scores[i] = read.bases[last - i] ^ T, read.scores[last - i]
+    return Read(bases, scores, read.length, 0)
 
 
 cdef inline void load(
@@ -206,8 +255,6 @@ cdef inline int64_t store(Read* read, uint8_t* target) noexcept nogil:
     cdef const uint8_t* bases = read.bases
     cdef const uint8_t* scores = read.scores
     cdef uint8_t flag = DOUBTFUL
-    if length < MIN_READ_LENGTH:
-        return 0
     for i in range(length):
         target[i] = bases[i] | (flag if scores[i] < DOUBTFUL_BELOW else 0)
     return length
@@ -226,10 +273,10 @@ cdef class Mates:
         self.offset = records.phred_offset or 0
         if self.offset:
             self.qualities = records.qualities
-        self.scratch = np.empty((3, records.lengths.max(initial=0) + 1), np.uint8)
+        self.scratch = np.empty((4, records.lengths.max(initial=0) + 1), np.uint8)
 
     cdef Read read(self, int64_t number) noexcept nogil:
-        cdef Read read = Read(&self.scratch[0, 0], &self.scratch[1, 0], 0)
+        cdef Read read = Read(&self.scratch[0, 0], &self.scratch[1, 0], 0, 0)
         cdef int64_t start = self.starts[number], length = self.stops[number] - start
         if length:
             load(&read, &self.bases[start], &self.qualities[start] if self.offset else NULL, length, self.offset)
@@ -241,6 +288,39 @@ cdef class Trimmer:
     cdef int64_t fragments
     cdef int64_t[MAX_ADAPTERS] sightings
     cdef int commonest
+    cdef Ends[2] ends
+    cdef const int64_t[:, ::1] bad_cycles  # rows of (mate, cycle)
+    cdef const uint8_t[:, ::1] oligos  # each on the strand where it follows the insert
+    cdef const int64_t[::1] oligo_lengths, leads
+
+    def __init__(self, artifacts=NO_ARTIFACTS):
+        for mate, own in enumerate(artifacts.mates):
+            before_adapter = max(own.before_adapter, len(artifacts.mates[1 - mate].foreign_start))
+            self.ends[mate] = Ends(len(own.foreign_start), len(own.foreign_end), before_adapter)
+        bad = [(mate, cycle - 1) for mate, own in enumerate(artifacts.mates) for cycle in own.bad_cycles]
+        self.bad_cycles = np.array(bad, np.int64).reshape(-1, 2)
+        following = [oligo.following[:OLIGO_LENGTH] for oligo in artifacts.oligos]
+        self.oligos = adapters.padded_codes(following, OLIGO_LENGTH)
+        self.oligo_lengths = np.array([len(oligo) for oligo in following], np.int64)
+        self.leads = np.array([oligo.kind != "adapter" for oligo in artifacts.oligos], np.int64)
+
+    def lay_out(self, records, int mate, int64_t width):
+        cdef Mates reads = Mates(records)
+        cdef int64_t i, count = len(records)
+        arrays = np.full((count, width), N, np.uint8), np.zeros((count, 2), np.int64), np.zeros(count, np.uint8)
+        cdef uint8_t[:, ::1] bases = arrays[0]
+        cdef int64_t[:, ::1] spans = arrays[1]
+        cdef uint8_t[::1] read_through = arrays[2]
+        cdef Read read
+        with nogil:
+            for i in range(count):
+                read = reads.read(i)
+                self.fragments += 1
+                store(&read, &bases[i, 0])
+                self.prepare(&read, mate)
+                read_through[i] = self.trim_read(&read, mate, 0, True, reads) >= MIN_COMMON_PAIRED
+                spans[i, 0], spans[i, 1] = read.clipped, read.clipped + read.length
+        return arrays[0], arrays[1], arrays[2].view(bool)
 
     def trim(self, first, second):
         cdef Mates ones = Mates(first), twos = Mates(second)
@@ -251,41 +331,80 @@ cdef class Trimmer:
         with nogil:
             for i in range(count):
                 one, two = ones.read(i), twos.read(i)
-                self.trim_fragment(&one, &two, &twos.scratch[2, 0])
-                middle = end + store(&one, &bases[end])
-                end = middle + store(&two, &bases[middle])
+                self.trim_fragment(&one, &two, ones, twos)
+                middle = end + (store(&one, &bases[end]) if one.length >= MIN_READ_LENGTH else 0)
+                end = middle + (store(&two, &bases[middle]) if two.length >= MIN_READ_LENGTH else 0)
                 if end > offsets[2 * kept]:
                     offsets[2 * kept + 1], offsets[2 * kept + 2] = middle, end
                     kept += 1
         return np.asarray(bases)[:end], np.asarray(offsets)[: 2 * kept + 1]
 
-    cdef void trim_fragment(self, Read* one, Read* two, uint8_t* turned) noexcept nogil:
+    cdef void trim_fragment(self, Read* one, Read* two, Mates ones, Mates twos) noexcept nogil:
+        cdef uint8_t* turned = &twos.scratch[2, 0]
+        self.prepare(one, 0)
+        self.prepare(two, 1)
         cdef int64_t insert = find_insert(one, two, turned)
         cdef bint alone = min(one.length, two.length) < MIN_READ_LENGTH
         self.fragments += 1
         if insert:
             self.counts.corrected_bases += reconcile(one, two, turned, insert)
-        self.trim_read(one, insert, alone)
-        self.trim_read(two, insert, alone)
+        self.trim_read(one, 0, insert, alone, ones)
+        self.trim_read(two, 1, insert, alone, twos)
+        if insert:  # what one mate lost at its start, the other may have read too little of to know it
+            cut(one, insert - two.clipped - one.clipped)
+            cut(two, insert - one.clipped - two.clipped)
 
-    cdef void trim_read(self, Read* read, int64_t insert, bint alone) noexcept nogil:
-        cdef int64_t head
-        cdef int adapter
+    cdef inline void prepare(self, Read* read, int mate) noexcept nogil:
+        """Deals with what would hide the mates' overlap."""
+        cdef int64_t i, cycle
+        cut(read, read.length - self.ends[mate].tail)
+        for i in range(self.bad_cycles.shape[0]):
+            cycle = self.bad_cycles[i, 1]
+            if self.bad_cycles[i, 0] == mate and cycle < read.length:
+                read.scores[cycle] = min(read.scores[cycle], BAD_CYCLE_SCORE)
+
+    cdef int64_t trim_read(self, Read* read, int mate, int64_t insert, bint alone, Mates room) noexcept nogil:
+        """Returns how many bases of adapter it found without the mate's help."""
+        cdef int64_t i, found = 0, length = read.length, before_adapter = self.ends[mate].before_adapter
         cdef bint tail
-        if 0 < insert < read.length:
-            for adapter in range(ADAPTERS.shape[0]):
-                self.note_stem(read, insert, adapter)
-            self.counts.adapter += cut(read, insert)
+        if 0 < insert < length:
+            for i in range(ADAPTERS.shape[0]):
+                self.note_stem(read, insert, i)
+            self.counts.adapter += 1
+        if insert:
+            cut(read, insert - before_adapter)
         self.counts.poly_g += cut(read, read.length - run_length(read, G, True))
         if not insert:
-            self.counts.adapter += cut(read, self.find_adapter(read, alone))
+            found = read.length - min(self.find_adapter(read, alone), self.find_learned_adapter(read, alone))
+            if found:
+                self.counts.adapter += cut(read, read.length - found - before_adapter)
+        clip(read, self.ends[mate].head)
+        self.cut_leading_oligos(read, room)
         self.counts.low_quality += cut(read, good_length(read))
         tail = cut(read, read.length - run_length(read, A, True))
-        head = run_length(read, T, False)
-        read.bases += head
-        read.scores += head
-        read.length -= head
-        self.counts.poly_a += tail or head > 0
+        self.counts.poly_a += clip(read, run_length(read, T, False)) or tail
+        return found
+
+    cdef inline int64_t find_learned_adapter(self, Read* read, bint alone) noexcept nogil:
+        cdef int64_t i, start = read.length, shortest = MIN_COMMON_ALONE if alone else MIN_OLIGO
+        for i in range(self.leads.shape[0]):
+            if not self.leads[i]:
+                start = min(start, find_oligo(read, &self.oligos[i, 0], self.oligo_lengths[i], shortest))
+        return start
+
+    cdef inline void cut_leading_oligos(self, Read* read, Mates room) noexcept nogil:
+        """From the read's start, or from its end if it is of the other strand."""
+        cdef int64_t i, length, start = read.length, stop = read.length
+        cdef Read turned = Read(NULL, NULL, 0, 0)
+        for i in range(self.leads.shape[0]):
+            if self.leads[i]:
+                if turned.bases == NULL:
+                    turned = other_strand(read, &room.scratch[2, 0], &room.scratch[3, 0])
+                start = min(start, find_oligo(&turned, &self.oligos[i, 0], self.oligo_lengths[i], MIN_OLIGO))
+                stop = min(stop, find_oligo(read, &self.oligos[i, 0], self.oligo_lengths[i], MIN_OLIGO))
+        length = read.length
+        cut(read, stop)
+        clip(read, length - start)
 
     cdef inline bint is_common(self, int adapter) noexcept nogil:
         return self.sightings[adapter] > 1 and self.sightings[adapter] * COMMON_ONE_IN >= self.fragments
@@ -303,7 +422,7 @@ cdef class Trimmer:
                 return max(0, i + 1 - WORD)
         if self.is_common(self.commonest):
             for i in range(max(0, read.length - MIN_ADAPTER + 1), read.length - shortest + 1):
-                if close_match(read, i, self.commonest, shortest):
+                if known_adapter_at(read, i, self.commonest, shortest):
                     return i
         return read.length
 
@@ -313,7 +432,7 @@ cdef class Trimmer:
         for adapter in range(ADAPTERS.shape[0]):
             if candidates >> adapter & 1:
                 found |= self.note_stem(read, start, adapter) and self.is_common(adapter)
-                found |= close_match(read, start, adapter, MIN_ADAPTER)
+                found |= known_adapter_at(read, start, adapter, MIN_ADAPTER)
         return found
 
     cdef inline bint note_stem(self, Read* read, int64_t start, int adapter) noexcept nogil:

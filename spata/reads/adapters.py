@@ -1,5 +1,7 @@
 """The adapters of the common kits, as a read meets them when it runs past the end of its insert."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,9 +26,12 @@ def lengths() -> NDArray[np.int64]:
 
 def codes() -> NDArray[np.uint8]:
     """One row an adapter, padded to the longest."""
-    width = int(lengths().max())
-    rows = [list(adapter.ljust(width, "N").encode().translate(READ_CODES)) for adapter in ADAPTERS.values()]
-    return np.array(rows, np.uint8)
+    return padded_codes(ADAPTERS.values(), int(lengths().max()))
+
+
+def padded_codes(sequences: Iterable[str], width: int) -> NDArray[np.uint8]:
+    rows = [list(sequence.ljust(width, "N").encode().translate(READ_CODES)) for sequence in sequences]
+    return np.array(rows, np.uint8).reshape(-1, width)
 
 
 def seed_table(k: int) -> NDArray[np.uint16]:

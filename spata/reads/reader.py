@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,12 @@ from spata.errors import InputError
 from spata.inputs import Library, Source
 from spata.monitor import SILENT, Monitor
 from spata.reads._trim import MIN_READ_LENGTH, Trimmer
+from spata.reads.artifacts import NO_ARTIFACTS, Artifacts
 from spata.reads.chunk import Chunk
 from spata.reads.file import Conditions, FileStatistics
-from spata.reads.lane import Lane
+from spata.reads.findings import describe
+from spata.reads.lane import Fragments, Lane
+from spata.reads.learning import hold_sample, learn
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 from spata.reads.samples import check_conditions, look_alikes
 
@@ -54,10 +58,11 @@ class LibraryStatistics:
     trimming: Trimming = Trimming()
     phred_offset: int | None = None
     """That of the first file with qualities."""
+    artifacts: Artifacts = NO_ARTIFACTS
 
 
 class Reader:
-    """`statistics` and `warnings` are complete once `chunks` is used up.
+    """`statistics`, `warnings` and `findings` are complete once `chunks` is used up.
 
     A BAM file in the order of the genome is sorted by name in a folder below `scratch`.
     """
@@ -95,6 +100,7 @@ class Reader:
             with closing(self._trimmed(lanes[number], self.statistics[-1])) as pieces:
                 yield from _in_chunks(pieces, number)
         self._review()
+        self.findings = describe([(own.sample, own.paired, own.artifacts) for own in self.statistics])
 
     def _check(self, lanes: list[Lane]) -> None:
         for lane in lanes:
@@ -114,28 +120,35 @@ class Reader:
         return [Lane(mates, self._conditions) for mates in zip(library.reads_1, library.reads_2, strict=True)]
 
     def _trimmed(self, lanes: list[Lane], statistics: LibraryStatistics) -> Generator[Piece, None, None]:
-        trimmer = Trimmer()
+        with closing(self._fragments(lanes, statistics)) as batches:
+            held = hold_sample(batches)
+            statistics.artifacts = learn(held)
+            trimmer = Trimmer(statistics.artifacts)
+            for first, second in chain(held, batches):
+                bases, offsets = trimmer.trim(first, second)
+                statistics.fragments += len(first)
+                statistics.fragments_too_short += len(first) - len(offsets) // 2
+                statistics.reads += int(np.count_nonzero(first.lengths) + np.count_nonzero(second.lengths))
+                statistics.bases += int(first.lengths.sum() + second.lengths.sum())
+                statistics.bases_kept += len(bases)
+                yield bases, offsets
+        statistics.mean_read_length = round(statistics.bases / max(1, statistics.reads), 1)
+        statistics.trimming = Trimming(**trimmer.counts)
+        statistics.phred_offset = next(filter(None, (file.phred_offset for file in statistics.files)), None)
+
+    def _fragments(
+        self, lanes: list[Lane], statistics: LibraryStatistics
+    ) -> Generator[Fragments, None, None]:
         for lane in lanes:
             with closing(lane.fragments()) as batches:
-                for first, second in batches:
-                    bases, offsets = trimmer.trim(first, second)
-                    statistics.fragments += len(first)
-                    statistics.fragments_too_short += len(first) - len(offsets) // 2
-                    statistics.reads += int(
-                        np.count_nonzero(first.lengths) + np.count_nonzero(second.lengths)
-                    )
-                    statistics.bases += int(first.lengths.sum() + second.lengths.sum())
-                    statistics.bases_kept += len(bases)
+                for batch in batches:
                     done = self._bytes_done + lane.bytes_read
                     self._monitor.progress("read", min(1, done / max(1, self._bytes_in_all)))
-                    yield bases, offsets
+                    yield batch
             self._bytes_done += lane.size
             statistics.paired |= lane.paired
             statistics.files += lane.statistics
             self.warnings += lane.warnings
-        statistics.mean_read_length = round(statistics.bases / max(1, statistics.reads), 1)
-        statistics.trimming = Trimming(**trimmer.counts)
-        statistics.phred_offset = next(filter(None, (file.phred_offset for file in statistics.files)), None)
 
     def _review(self) -> None:
         files = [file for library in self.statistics for file in library.files]

@@ -80,7 +80,9 @@ class PlainTrimmer:
         insert = inserts[0] if len(inserts) == 1 else 0
         reconcile(one, two, insert)
         alone = min(len(one), len(two)) < rules.MIN_READ_LENGTH
-        return [self.trim_read(read, insert, alone) for read in (one, two)]
+        (one, first), (two, second) = (self.trim_read(read, insert, alone) for read in (one, two))
+        reads = [read[: max(0, insert - first - second)] if insert else read for read in (one, two)]
+        return [read if len(read) >= rules.MIN_READ_LENGTH else [] for read in reads]
 
     def trim_read(self, read, insert, alone):
         if insert:
@@ -91,8 +93,8 @@ class PlainTrimmer:
             read = without_tail(read, "G")
             read = read[: self.find_adapter(read, alone)]
         read = without_tail(without_poor_end(read), "A")
-        read = without_tail(read[::-1], "T")[::-1]
-        return read if len(read) >= rules.MIN_READ_LENGTH else []
+        kept = without_tail(read[::-1], "T")[::-1]
+        return kept, len(read) - len(kept)
 
     def is_common(self, adapter):
         return self.sightings[adapter] > 1 and self.sightings[adapter] * rules.COMMON_ONE_IN >= self.fragments

@@ -68,6 +68,7 @@ def test_every_fragment_is_counted(tmp_path):
     assert fragments(reader) == [(read, ""), ("", read), (read, "")]
     statistics = json.loads(json.dumps(dataclasses.asdict(reader.statistics[0])))
     assert [file["name"] for file in statistics.pop("files")] == ["one.fq", "two.fq"]
+    assert not statistics.pop("artifacts")["oligos"]
     assert statistics == {
         "sample": "sample",
         "paired": True,
