@@ -8,7 +8,7 @@ from spata.events.model import Event, Isoform, Kind, Place, Run, Witness
 from spata.events.repeats import FLANK, flanks_match, links_copies
 from spata.events.sites import Genome, ascending
 from spata.model import Block
-from spata.placement import SHORTEST_INTRON, genome_gap
+from spata.placement import genome_gap
 
 LONGEST_DELETION = 10_000
 """A longer jump without splice signals joins two loci rather than losing part of one."""
@@ -43,7 +43,7 @@ def read_blocks(isoform: Isoform, genome: Genome) -> list[Sighting]:
         gap = genome_gap(before, block)
         site = run.exons[-1][1]
         start, end = ascending(block)
-        spliced = gap is not None and gap - unplaced >= SHORTEST_INTRON
+        spliced = gap is not None and gap - unplaced >= genome.shortest_intron
         if spliced and not unplaced and genome.is_intron(run.reference, run.strand, site, start):
             run.exons.append((start, end))
             run.junctions.append(block.offset)
@@ -96,7 +96,7 @@ def _explain(isoform: Isoform, run: Run, block: Block, gap: int | None, genome: 
         far_side = Place(block.reference, block.strand, first_base, first_base + 1)
         return Difference("join", unplaced, last_base, far_side)
     between = genome.read(run.reference, run.strand, site, start) if unplaced and gap > 0 else ""
-    if gap - unplaced >= SHORTEST_INTRON and unplaced:
+    if gap - unplaced >= genome.shortest_intron and unplaced:
         extra = isoform.sequence[run.last : block.offset]
         if extra in between:
             return None  # an exon too short to have been placed

@@ -1,7 +1,7 @@
 """All the events of a locus, as rows of events.tsv."""
 
 from collections.abc import Iterator
-from itertools import groupby, islice
+from itertools import groupby, islice, starmap, zip_longest
 from typing import NamedTuple
 
 from spata.events.branches import branch_events
@@ -9,7 +9,7 @@ from spata.events.differences import difference_events, read_blocks
 from spata.events.model import Event, Isoform, Kind, Place, Witness
 from spata.events.sites import Genome
 from spata.events.splicing import splicing_events
-from spata.model import Locus, molecules
+from spata.model import Locus
 
 MOST_ISOFORMS = 50
 """Isoforms are compared in pairs, and the exhaustive method can list thousands. The most abundant count."""
@@ -38,6 +38,8 @@ class EventRow(NamedTuple):
     other_start: int | None
     other_end: int | None
     other_strand: str | None
+    inclusion_by_sample: tuple[float | None, ...] = ()
+    """None for a sample that has neither form."""
 
 
 def find_events(locus: Locus, genome: Genome | None) -> list[EventRow]:
@@ -70,21 +72,26 @@ def _row(event: Event, number: int) -> EventRow:
         event.kind,
         *_columns(event.place),
         event.length,
-        round(included / (included + excluded), 4) if included + excluded else None,
+        _inclusion(sum(included), sum(excluded)),
         inclusion_reads,
         exclusion_reads,
         including,
         excluding,
         event.offset + 1,
         *_columns(event.other_place),
+        tuple(starmap(_inclusion, zip_longest(included, excluded, fillvalue=0.0))),
     )
 
 
-def _weigh(witnesses: list[Witness]) -> tuple[float, int, list[str]]:
-    """The molecules, reads and transcript ids of one form. Isoforms share edges, so reads are not summed."""
+def _inclusion(included: float, excluded: float) -> float | None:
+    return round(included / (included + excluded), 4) if included + excluded else None
+
+
+def _weigh(witnesses: list[Witness]) -> tuple[list[float], int, list[str]]:
+    """One form's molecules in each sample, reads and ids. Isoforms share edges, so reads are not summed."""
     isoforms = dict.fromkeys(witness.isoform for witness in witnesses)
     return (
-        sum(molecules(isoform.transcript) for isoform in isoforms),
+        list(map(sum, zip(*[isoform.molecules for isoform in isoforms], strict=True))),
         max((isoform.reads_across(*points) for isoform, points in witnesses), default=0),
         [isoform.locus.transcript_id(isoform.transcript) for isoform in isoforms],
     )

@@ -81,6 +81,12 @@ class Isoform:
         return self.locus.spell(self.transcript).upper()
 
     @cached_property
+    def molecules(self) -> list[float]:
+        """In each sample."""
+        length = max(self.transcript.effective_length, 1.0)
+        return [count / length for count in self.transcript.counts]
+
+    @cached_property
     def _edge_support(self) -> dict[tuple[int, int], int]:
         return {(source, target): support for source, target, support in self.locus.edges}
 

@@ -1,15 +1,15 @@
 """What the genome has between two blocks of a transcript."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from spata.genome import GenomeIndex
 from spata.model import Block
-from spata.placement import Span
+from spata.placement import SHORTEST_INTRON, Span
 from spata.sequence import decode, encode, reverse_complement
 
 SPLICE_MOTIFS = ("GTAG", "GCAG", "ATAC", "CTAC", "CTGC", "GTAT")
 """An intron's first two and last two bases, on either strand."""
-_MOTIF_CODES = frozenset(tuple(encode(motif)) for motif in SPLICE_MOTIFS)
 _N = encode("N")
 SHORTEST_IMPERFECT_INTRON = 60
 """From this length a gap one base off GT-AG is likelier an intron in a faulty genome than a deletion."""
@@ -24,8 +24,12 @@ def ascending(block: Block) -> Span:
 
 
 class Genome:
-    def __init__(self, index: GenomeIndex) -> None:
+    def __init__(self, index: GenomeIndex, shortest_intron: int = SHORTEST_INTRON, motifs: Iterable[str] = ()) -> None:
+        """`motifs` are the organism's own, such as GA-AG, which count beside the usual ones."""
+        self.shortest_intron = shortest_intron
         self._index = index
+        codes = [encode(motif.replace("-", "")) for motif in (*SPLICE_MOTIFS, *motifs)]
+        self._motifs = {tuple(each) for motif in codes for each in (motif, reverse_complement(motif))}
 
     @cached_property
     def _origins(self) -> dict[str, int]:
@@ -49,7 +53,7 @@ class Genome:
         left, right = (origin + start, origin + end) if strand > 0 else (origin - end, origin - start)
         bases = self._bases
         codes = bases[left], bases[left + 1], bases[right - 2], bases[right - 1]
-        if codes in _MOTIF_CODES or _N[0] in codes:
+        if codes in self._motifs or _N[0] in codes:
             return True
         if end - start < SHORTEST_IMPERFECT_INTRON:
             return False

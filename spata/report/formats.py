@@ -1,21 +1,34 @@
-"""One locus as text in the standard formats: FASTA, GFA 1, GTF and the table of events."""
+"""One locus as text in the standard formats: FASTA, GFA 1 and the tables of events and matches."""
 
 from spata.events.find import EventRow
 from spata.model import Locus, Transcript
-from spata.placement import Piece
+from spata.proteins.model import Coding, Match
 from spata.report import escape
+from spata.report.labels import labels
+from spata.report.tracks import gtf_lines as gtf_lines
 
 GFA_HEADER = "H\tVN:Z:1.0\n"
-EVENTS_HEADER = "\t".join(EventRow._fields) + "\n"
+EVENTS_HEADER = "\t".join(EventRow._fields[:-1]) + "\n"
+"""The inclusion in each sample has a table of its own."""
+MATCHES_HEADER = "transcript_id\tgene_id\tprotein\tname\tidentity\tcoverage\tbits\twhole\tdescription\n"
 
 
-def fasta_record(locus: Locus, transcript: Transcript) -> str:
+def fasta_record(locus: Locus, transcript: Transcript, coding: Coding | None = None) -> str:
     sequence = locus.spell(transcript)
-    labels = "".join(f" {key}={value}" for key, value in _labels(transcript))
     return (
         f">{locus.transcript_id(transcript)} len={len(sequence)} cov={transcript.coverage:.1f}"
-        f" orientation={transcript.orientation}{labels}\n{sequence}\n"
+        f" orientation={transcript.orientation}{_words(transcript, coding)}\n{sequence}\n"
     )
+
+
+def coding_records(locus: Locus, transcript: Transcript, coding: Coding) -> tuple[str, str]:
+    """For proteins.faa and cds.fna."""
+    header = (
+        f">{locus.transcript_id(transcript)} type={coding.kind} residues={len(coding.protein)}"
+        f" cds={coding.start + 1}-{coding.end} upstream_stop={'yes' if coding.upstream_stop else 'no'}"
+        f"{_words(transcript, coding)}\n"
+    )
+    return f"{header}{coding.protein}\n", f"{header}{locus.spell(transcript)[coding.start : coding.end]}\n"
 
 
 def gfa_lines(locus: Locus) -> str:
@@ -35,24 +48,6 @@ def gfa_lines(locus: Locus) -> str:
     return "".join(lines)
 
 
-def gtf_lines(locus: Locus, transcript: Transcript, pieces: list[Piece]) -> str:
-    """A GTF transcript cannot leave its strand or sequence, so each piece is one, with a suffix."""
-    name = locus.transcript_id(transcript)
-    details = f' cov "{transcript.coverage:.1f}"; orientation "{transcript.orientation}";'
-    details += "".join(f' {key} "{value}";' for key, value in _labels(transcript))
-    lines = []
-    for number, piece in enumerate(pieces, 1):
-        suffix, whole = (f".part{number}", f' part_of "{name}";') if len(pieces) > 1 else ("", "")
-        head = f"{escape.column(piece.reference)}\tSPATA"
-        tail = (
-            f".\t{'+' if piece.strand > 0 else '-'}\t.\t"
-            f'gene_id "{locus.gene_id(transcript)}"; transcript_id "{name}{suffix}";'
-        )
-        lines.append(f"{head}\ttranscript\t{piece.start + 1}\t{piece.end}\t{tail}{whole}{details}\n")
-        lines += [f"{head}\texon\t{start + 1}\t{end}\t{tail}\n" for start, end in piece.exons]
-    return "".join(lines)
-
-
 def event_line(event: EventRow) -> str:
     safe = event._replace(
         gene_name=event.gene_name and escape.cell(event.gene_name),
@@ -60,15 +55,23 @@ def event_line(event: EventRow) -> str:
         other_reference=event.other_reference and escape.cell(event.other_reference),
     )
     cells = [
-        ",".join(value) if isinstance(value, list) else "" if value is None else str(value) for value in safe
+        ",".join(value) if isinstance(value, list) else "" if value is None else str(value) for value in safe[:-1]
     ]
     return "\t".join(cells) + "\n"
 
 
-def _labels(transcript: Transcript) -> list[tuple[str, str]]:
-    labels = (
-        ("gene_name", transcript.gene_name),
-        ("novelty", transcript.novelty),
-        ("annotated_as", transcript.annotated_as),
+def inclusion_line(event: EventRow) -> str:
+    shares = "".join(["\tNA" if share is None else f"\t{share}" for share in event.inclusion_by_sample])
+    return f"{event.id}{shares}\n"
+
+
+def match_line(locus: Locus, transcript: Transcript, match: Match) -> str:
+    return (
+        f"{locus.transcript_id(transcript)}\t{locus.gene_id(transcript)}\t{escape.heading(match.id)}\t"
+        f"{escape.heading(match.name)}\t{match.identity}\t{match.coverage}\t{match.bits}\t"
+        f"{'yes' if match.whole else 'no'}\t{escape.heading(match.description)}\n"
     )
-    return [(key, escape.word(value)) for key, value in labels if value]
+
+
+def _words(transcript: Transcript, coding: Coding | None) -> str:
+    return "".join([f" {key}={value}" for key, value in labels(transcript, coding)])

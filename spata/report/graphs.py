@@ -1,6 +1,7 @@
 """graphs.json: one JSON document, laid out with a locus a line so that each can be read alone."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -8,6 +9,8 @@ import orjson
 
 from spata.events.find import EventRow
 from spata.model import Block, Locus, molecules
+from spata.placement import merge_spans
+from spata.report.tracks import Track
 
 FORMAT_VERSION = 1
 SCHEMA = Path(__file__).with_name("graphs.schema.json")
@@ -19,10 +22,11 @@ class GraphWriter:
         self._position = file.write(b'{"format_version":%d,"loci":[' % FORMAT_VERSION)
         self._separator = b"\n"
 
-    def add(self, locus: Locus, events: list[EventRow]) -> tuple[int, int]:
-        """Returns the byte offset and length of the locus in the file."""
+    def add(self, locus: Locus, events: list[EventRow], tracks: Sequence[Track] = ()) -> tuple[int, int]:
+        """Returns the byte offset and length of the locus in the file. Each transcript has a track."""
+        described = _describe(locus, events, tracks or [Track([])] * len(locus.transcripts))
         offset = self._position + self._file.write(self._separator)
-        length = self._file.write(orjson.dumps(_describe(locus, events), option=orjson.OPT_SERIALIZE_NUMPY))
+        length = self._file.write(orjson.dumps(described, option=orjson.OPT_SERIALIZE_NUMPY))
         self._position = offset + length
         self._separator = b",\n"
         return offset, length
@@ -31,7 +35,7 @@ class GraphWriter:
         self._file.write(b"\n]}\n")
 
 
-def _describe(locus: Locus, events: list[EventRow]) -> dict[str, Any]:
+def _describe(locus: Locus, events: list[EventRow], tracks: Sequence[Track]) -> dict[str, Any]:
     lengths = [len(vertex.sequence) for vertex in locus.vertices]
     gene_levels: dict[int, float] = defaultdict(float)
     levels = [molecules(transcript) for transcript in locus.transcripts]
@@ -47,6 +51,7 @@ def _describe(locus: Locus, events: list[EventRow]) -> dict[str, Any]:
                 "sequence": vertex.sequence,
                 "coverage": round(vertex.coverage, 2),
                 "blocks": _blocks(vertex.blocks),
+                "junction_reads": vertex.junction_reads,
             }
             for number, vertex in enumerate(locus.vertices)
         ],
@@ -70,11 +75,31 @@ def _describe(locus: Locus, events: list[EventRow]) -> dict[str, Any]:
                 "gene_name": transcript.gene_name,
                 "novelty": transcript.novelty,
                 "annotated_as": transcript.annotated_as,
+                "confidence": transcript.confidence and round(transcript.confidence, 3),
+                "coding": _coding(track),
+                "protein": _protein(track),
             }
-            for transcript, level in zip(locus.transcripts, levels, strict=True)
+            for transcript, level, track in zip(locus.transcripts, levels, tracks, strict=True)
         ],
         "events": [event._asdict() for event in events],
+        "annotated": [known._asdict() for known in locus.annotated],
     }
+
+
+def _coding(track: Track) -> dict[str, Any] | None:
+    if track.coding is None:
+        return None
+    spans = [
+        {"reference": piece.reference, "start": start, "end": end}
+        for piece, own in zip(track.pieces, track.features, strict=True)
+        for start, end in merge_spans([(each.start, each.end) for each in own])
+    ]
+    return {"start": track.coding.start, "end": track.coding.end, "kind": track.coding.kind, "spans": spans}
+
+
+def _protein(track: Track) -> dict[str, Any] | None:
+    match = track.coding.match if track.coding else None
+    return match._asdict() | {"whole": match.whole} if match else None
 
 
 def _blocks(blocks: list[Block]) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from spata.report import wording
+from spata.report import plots, wording
 from spata.report.methods import methods_paragraph
 from spata.report.plots import histogram
 
@@ -24,7 +24,7 @@ def make_environment(*folders: Path) -> Environment:
     environment.filters.update(
         number=wording.number, percent=wording.percent, size=wording.size, duration=wording.duration
     )
-    environment.globals.update(histogram=histogram, methods_paragraph=methods_paragraph, wording=wording)
+    environment.globals.update(histogram=histogram, methods_paragraph=methods_paragraph, plots=plots, wording=wording)
     return environment
 
 

@@ -1,4 +1,4 @@
-"""The geometry of the report's histograms, which a template draws as SVG."""
+"""The geometry of the report's plots, which a template draws as SVG."""
 
 from math import ceil, floor, log10
 from typing import Any, NamedTuple
@@ -6,6 +6,13 @@ from typing import Any, NamedTuple
 WIDTH, HEIGHT = 360, 210
 LEFT, RIGHT, TOP, BASELINE = 46, 354, 10, 166
 MOST_GRID_LINES = 5
+GROUPS = 8
+"""The colours of conditions that base.css has. Further conditions take them again, in another shape."""
+SHADES = 8
+"""Likewise the steps of the correlation's scale."""
+MOST_LABELLED = 12
+LABEL_LETTERS = 14
+LETTER_WIDTH, LINE_HEIGHT = 6.2, 12
 
 
 class Bar(NamedTuple):
@@ -31,6 +38,69 @@ class Histogram(NamedTuple):
     left: int = LEFT
     right: int = RIGHT
     baseline: int = BASELINE
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    name: str
+    label: str
+    label_x: float
+    label_y: float
+
+
+class Heatmap(NamedTuple):
+    labels: list[str]
+    shades: list[list[int]]
+    lowest: float
+    left: float
+    cell: float
+    width: int = WIDTH
+
+
+def group_numbers(summary: dict[str, Any]) -> dict[str, int]:
+    """Conditions in the order of their first samples."""
+    conditions = dict.fromkeys(summary["conditions"].get(name) for name in summary["samples"])
+    return {condition: number for number, condition in enumerate(filter(None, conditions))}
+
+
+def scatter(comparison: dict[str, Any]) -> list[Point]:
+    """Both components on one scale, so that distances can be compared. A label that finds no room is left out."""
+    names, (xs, ys) = comparison["samples"], zip(*comparison["components"], strict=True)
+    extent = max((max(xs) - min(xs)) / (RIGHT - LEFT - 40), (max(ys) - min(ys)) / (BASELINE - TOP - 40)) or 1
+    places = [
+        (
+            round((LEFT + RIGHT) / 2 + (x - (max(xs) + min(xs)) / 2) / extent, 1),
+            round((TOP + BASELINE) / 2 - (y - (max(ys) + min(ys)) / 2) / extent, 1),
+        )
+        for x, y in zip(xs, ys, strict=True)
+    ]
+    taken = [(x - 4, x + 4, y) for x, y in places]
+    points = []
+    for name, (x, y) in zip(names, places, strict=True):
+        label = _shortened(name) if len(names) <= MOST_LABELLED else ""
+        width = LETTER_WIDTH * len(label)
+        free = (
+            (left, y + rise)
+            for rise in (0, -LINE_HEIGHT, LINE_HEIGHT)
+            for left in (x + 8, x - 8 - width)
+            if label and LEFT < left < RIGHT - width
+            if not any(a < left + width and left < b and abs(y + rise - c) < LINE_HEIGHT for a, b, c in taken)
+        )
+        if room := next(free, None):
+            taken.append((room[0], room[0] + width, room[1]))
+        points.append(Point(x, y, name, label if room else "", *(room or (x, y))))
+    return points
+
+
+def heatmap(comparison: dict[str, Any]) -> Heatmap:
+    """The scale runs to 1 from the lowest correlation, or from 0.9, so that trifles do not look large."""
+    rows = comparison["correlation"]
+    lowest = min(0.9, floor(20 * min(map(min, rows))) / 20)
+    shades = [[min(SHADES - 1, int(SHADES * (value - lowest) / (1 - lowest))) for value in row] for row in rows]
+    labels = [_shortened(name) if len(rows) <= 2 * MOST_LABELLED else "" for name in comparison["samples"]]
+    left = round(LETTER_WIDTH * 1.1 * max(map(len, labels)) + 16, 1)
+    return Heatmap(labels, shades, lowest, left, round(min(44, (RIGHT - left) / len(rows)), 2))
 
 
 def histogram(bins: list[dict[str, Any]], *, whole_numbers: bool = False, unit: int = 1) -> Histogram:
@@ -77,3 +147,9 @@ def _span(start: float, end: float | None, whole_numbers: bool) -> str:
 
 def _short(value: float) -> str:
     return f"{value / 1000:g}k" if value >= 1000 else f"{value:g}"
+
+
+def _shortened(name: str) -> str:
+    """Names of samples differ at either end."""
+    half = LABEL_LETTERS // 2
+    return name if len(name) <= LABEL_LETTERS else f"{name[: half - 1]}…{name[-half:]}"

@@ -8,7 +8,7 @@ from spata.inputs import Options
 
 @dataclass
 class RunRecord:
-    """The writers read it only after the last locus, so it may be filled while loci stream."""
+    """The writers need `samples` and `organism` at once. The rest may be filled while loci stream."""
 
     options: Options
     samples: list[str]
@@ -29,6 +29,10 @@ class RunRecord:
     """What was learned of it, such as its `genetic_code`. This is known before the first locus."""
     findings: list[str] = field(default_factory=list)
     """What was learned from the reads and acted on, in plain words."""
+    name: str = ""
+    """The job's, if it has one."""
+    proteins: dict[str, Any] | None = None
+    """The `name`, `sha256` and number of `sequences` of the file of known proteins."""
 
 
 FATES = ("in_transcripts", "in_fragments", "background", "too_sparse", "too_short", "skipped")

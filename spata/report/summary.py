@@ -2,12 +2,17 @@
 
 from collections import Counter
 from dataclasses import asdict, dataclass, field
+from statistics import fmean
 from typing import Any
 
 from spata.distributions import LENGTH_BINS, histogram, n50
 from spata.report.abundance import Abundance
+from spata.report.comparison import compare
+from spata.report.counts import SampleTotals
 from spata.report.lookup import LocusRow
 from spata.report.record import FATES, RunRecord
+from spata.report.samples import sample_statistics
+from spata.report.verdict import judge
 from spata.version import VERSION
 
 FORMAT_VERSION = 1
@@ -37,15 +42,23 @@ class Tally:
     orientation: Counter[str] = field(default_factory=Counter)
     novelty: Counter[str] = field(default_factory=Counter)
     events: Counter[str] = field(default_factory=Counter)
+    coding: Counter[str] = field(default_factory=Counter)
+    confidences: list[float] = field(default_factory=list)
+    matched_genes: int = 0
+    known_proteins: dict[str, bool] = field(default_factory=dict)
+    """Those that are some transcript's best match, and whether one holds it whole."""
 
 
-def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
-    quantities = tally.abundance.quantities
-    lengths = sorted((quantity.length for quantity in quantities), reverse=True)
+def summarize(run: RunRecord, tally: Tally, totals: SampleTotals | None = None) -> dict[str, Any]:
+    """Without `totals` it says nothing of single samples."""
+    lengths = sorted(tally.abundance.lengths, reverse=True)
+    comparison = compare(run.samples, totals.genes) if totals else None
     flagged = [row for row in tally.rows if row.flags]
     fates = dict.fromkeys(FATES, 0) | run.fates
-    return {
+    summary = {
         "format_version": FORMAT_VERSION,
+        "name": run.name,
+        "verdict": None,
         "warnings": ([] if lengths else [_why_nothing(fates)]) + run.warnings,
         "findings": run.findings,
         "assembly": {
@@ -63,26 +76,35 @@ def summarize(run: RunRecord, tally: Tally) -> dict[str, Any]:
             "orientation": dict(sorted(tally.orientation.items())),
             "novelty": dict(sorted(tally.novelty.items())),
             "events": dict(sorted(tally.events.items())),
+            "coding": dict(sorted(tally.coding.items())),
+            "mean_confidence": round(fmean(tally.confidences), 3) if tally.confidences else None,
         },
         "input_fragments": sum(fates.values()),
         "fates": fates,
         "localization": run.localization,
         "length_histogram": histogram(lengths, LENGTH_BINS),
-        "expression_histogram": histogram(
-            (tally.abundance.tpm(quantity.molecules) for quantity in quantities), TPM_BINS
-        ),
+        "expression_histogram": histogram(map(tally.abundance.tpm, tally.abundance.levels), TPM_BINS),
         "isoform_histogram": histogram(tally.isoforms_per_gene, ISOFORM_BINS),
         "flagged_loci": [{"id": row.id, "flags": row.flags} for row in flagged[:LISTED_FLAGGED_LOCI]],
         "samples": run.samples,
         "conditions": run.conditions,
+        "sample_statistics": sample_statistics(run, totals) if totals else [],
+        "comparison": comparison and comparison.describe(),
         "libraries": run.libraries,
         "organism": run.organism,
         "genome": run.genome,
         "annotation": run.annotation,
+        "proteins": run.proteins and run.proteins | _recovered(tally),
         "parameters": asdict(run.options),
         "versions": {"spata": VERSION} | run.versions,
         "seconds": {stage: round(seconds, 2) for stage, seconds in run.seconds.items()},
     }
+    return summary | judge(summary, comparison, Counter(flag for row in flagged for flag in row.flags))
+
+
+def _recovered(tally: Tally) -> dict[str, int]:
+    known = tally.known_proteins
+    return {"matched": len(known), "whole": sum(known.values()), "named_genes": tally.matched_genes}
 
 
 def _why_nothing(fates: dict[str, int]) -> str:

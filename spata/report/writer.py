@@ -3,58 +3,77 @@
 from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import TextIO
 
 from spata.events.find import find_events
 from spata.events.sites import Genome
 from spata.genome import GenomeIndex
-from spata.model import Locus, molecules
-from spata.placement import Piece, pieces
-from spata.report import formats
+from spata.model import Locus, Transcript, molecules
+from spata.placement import SHORTEST_INTRON, Piece
+from spata.proteins.model import Coding
+from spata.proteins.naming import Codings
+from spata.report import escape, formats
+from spata.report.abundance import Abundance
 from spata.report.graphs import GraphWriter
 from spata.report.lookup import LocusRow
+from spata.report.record import RunRecord
+from spata.report.sorting import SortedLines
 from spata.report.summary import Tally
+from spata.report.tracks import BED_START_COLUMN, GTF_START_COLUMN, Track, bed_lines, gtf_lines, make_track
 
 WRITE_BUFFER_BYTES = 1 << 18
 
 
 class LocusWriter:
-    """Its files stay open until `stack` closes."""
+    """Its files, and the tally's counts, stay open until `stack` closes."""
 
-    def __init__(self, out: Path, index: GenomeIndex | None, stack: ExitStack) -> None:
-        def create(name: str) -> TextIO:
-            return stack.enter_context((out / name).open("w", WRITE_BUFFER_BYTES, encoding="utf-8"))
+    def __init__(
+        self, out: Path, index: GenomeIndex | None, stack: ExitStack, run: RunRecord | None = None
+    ) -> None:
+        def create(name: str, header: str = "") -> TextIO:
+            file = stack.enter_context((out / name).open("w", WRITE_BUFFER_BYTES, encoding="utf-8"))
+            file.write(header)
+            return file
 
+        samples, introns = (run.samples, run.organism.get("introns") or {}) if run else ([], {})
         self._transcripts = create("transcripts.fa")
         self._representatives = create("representatives.fa")
         self._fragments = create("fragments.fa")
-        self._gtf = create("transcripts.gtf")
+        self._proteins = create("proteins.faa")
+        self._coding = create("cds.fna")
+        self._matches = create("protein_matches.tsv", formats.MATCHES_HEADER)
+        self._gtf = SortedLines(out / "transcripts.gtf", GTF_START_COLUMN, stack)
+        self._bed = SortedLines(out / "transcripts.bed", BED_START_COLUMN, stack)
         self._gene_map = create("gene_trans_map.tsv")
-        self._gfa = create("graphs.gfa")
-        self._gfa.write(formats.GFA_HEADER)
-        self._events = create("events.tsv")
-        self._events.write(formats.EVENTS_HEADER)
-        self._genome = Genome(index) if index else None
+        self._gfa = create("graphs.gfa", formats.GFA_HEADER)
+        self._events = create("events.tsv", formats.EVENTS_HEADER)
+        self._inclusion = create("event_inclusion.tsv", "\t".join(["event_id", *escape.headings(samples)]) + "\n")
+        self._shortest_intron = introns.get("shortest", SHORTEST_INTRON)
+        self._genome = Genome(index, self._shortest_intron, introns.get("motifs", ())) if index else None
         self._graphs = GraphWriter(stack.enter_context((out / "graphs.json").open("wb", WRITE_BUFFER_BYTES)))
-        self._tally = Tally()
+        self._tally = Tally(Abundance(stack.enter_context(TemporaryFile(dir=out))))
 
-    def add(self, locus: Locus) -> None:
+    def add(self, locus: Locus, codings: Codings | None = None) -> None:
         tally = self._tally
         self._gfa.write(formats.gfa_lines(locus))
         events = find_events(locus, self._genome)
         for event in events:
             self._events.write(formats.event_line(event))
+            self._inclusion.write(formats.inclusion_line(event))
             tally.events[event.kind] += 1
-        offset, size = self._graphs.add(locus, events)
+        tracks = [
+            make_track(each.blocks, codings[number] if codings else None, self._shortest_intron)
+            for number, each in enumerate(locus.transcripts)
+        ]
+        offset, size = self._graphs.add(locus, events, tracks)
         genes: Counter[int] = Counter()
-        places: list[Piece] = []
+        matched: set[int] = set()
         longest = 0
-        for transcript in locus.transcripts:
-            record = formats.fasta_record(locus, transcript)
+        for transcript, track in zip(locus.transcripts, tracks, strict=True):
+            record = formats.fasta_record(locus, transcript, track.coding)
             length = sum([len(locus.vertices[vertex].sequence) for vertex in transcript.path])
             longest = max(longest, length)
-            placed = pieces(transcript.blocks)
-            places += placed
             if transcript.partial:
                 self._fragments.write(record)
                 tally.partial_lengths.append(length)
@@ -63,22 +82,48 @@ class LocusWriter:
             genes[transcript.gene] += 1
             if genes[transcript.gene] == 1:
                 self._representatives.write(record)
-            self._gtf.write(formats.gtf_lines(locus, transcript, placed))
-            self._gene_map.write(f"{locus.gene_id(transcript)}\t{locus.transcript_id(transcript)}\n")
-            tally.abundance.add(locus, transcript, length)
-            tally.placed += bool(placed)
-            tally.orientation[transcript.orientation] += 1
-            if transcript.novelty:
-                tally.novelty[transcript.novelty] += 1
+            self._add_transcript(locus, transcript, track, length)
+            if track.coding and track.coding.match:
+                matched.add(transcript.gene)
 
         tally.isoforms_per_gene += genes.values()
+        tally.matched_genes += len(matched)
+        places = [piece for track in tracks for piece in track.pieces]
         tally.rows.append(_row(locus, places, longest, offset, size))
 
     def finish(self) -> Tally:
         self._graphs.finish()
+        self._gtf.write()
+        self._bed.write()
         tally = self._tally
-        tally.rows = [row._replace(tpm=tally.abundance.tpm(row.tpm)) for row in tally.rows]
+        for number, row in enumerate(tally.rows):
+            tally.rows[number] = row._replace(tpm=tally.abundance.tpm(row.tpm))
         return tally
+
+    def _add_transcript(self, locus: Locus, transcript: Transcript, track: Track, length: int) -> None:
+        tally = self._tally
+        self._gtf.add(gtf_lines(locus, transcript, *track))
+        self._bed.add(bed_lines(locus, transcript, track.pieces, track.features))
+        self._gene_map.write(f"{locus.gene_id(transcript)}\t{locus.transcript_id(transcript)}\n")
+        tally.abundance.add(locus, transcript, length)
+        tally.placed += bool(track.pieces)
+        tally.orientation[transcript.orientation] += 1
+        if transcript.novelty:
+            tally.novelty[transcript.novelty] += 1
+        if transcript.confidence is not None:
+            tally.confidences.append(transcript.confidence)
+        if track.coding:
+            self._add_coding(locus, transcript, track.coding)
+
+    def _add_coding(self, locus: Locus, transcript: Transcript, coding: Coding) -> None:
+        tally = self._tally
+        protein, bases = formats.coding_records(locus, transcript, coding)
+        self._proteins.write(protein)
+        self._coding.write(bases)
+        tally.coding[coding.kind] += 1
+        if match := coding.match:
+            self._matches.write(formats.match_line(locus, transcript, match))
+            tally.known_proteins[match.id] = match.whole or tally.known_proteins.get(match.id, False)
 
 
 def _row(locus: Locus, places: list[Piece], longest: int, offset: int, size: int) -> LocusRow:
@@ -100,6 +145,7 @@ def _row(locus: Locus, places: list[Piece], longest: int, offset: int, size: int
         flags=tuple(locus.flags),
         offset=offset,
         length=size,
+        confidence=max([each.confidence for each in locus.transcripts if each.confidence is not None], default=None),
     )
 
 

@@ -1,0 +1,1 @@
+"""What transcripts code for, and the known proteins that those resemble."""
