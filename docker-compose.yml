@@ -6,8 +6,8 @@ x-spata: &spata
   environment:
     SPATA_DATABASE_URL: postgresql://spata:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/spata
     SPATA_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
-    # The port is published on loopback only, so whoever connects is the host's own proxy.
-    FORWARDED_ALLOW_IPS: "*"
+    # The host's own proxy arrives from the network's gateway. Trusting all would let clients name their address.
+    FORWARDED_ALLOW_IPS: ${GATEWAY:-172.29.71.1}
   env_file: .env
   volumes:
     - data:/data
@@ -70,6 +70,13 @@ services:
       test: ["CMD", "spata", "doctor"]
       interval: 60s
       start_period: 30s
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: ${SUBNET:-172.29.71.0/24}
+          gateway: ${GATEWAY:-172.29.71.1}
 
 volumes:
   data:

@@ -8,8 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from spata.store.core import Page, Store
 from spata.store.files.quotas import storage_quota, storage_used
+from spata.store.jobs.control import deletion_time, owner_names
 from spata.store.models import Job, JobStage, JobState, User
-from spata.store.queue.fairness import queue_positions
+from spata.store.queue.fairness import obstacle, queue_positions
 from spata.store.recipes import Input, JobOptions, LibraryInputs, Recipe
 
 Item = TypeVar("Item")
@@ -62,16 +63,33 @@ class JobView(View):
     """Of a stored genome, when the job was submitted."""
     stored_annotation: bool = False
     """Whether `annotation` is the stored genome's."""
+    owner: str | None = None
+    obstacle: str | None = None
+    """What keeps an unfinished job waiting, other than the turns of other jobs."""
+    expires_at: datetime | None = None
+    """When the server will delete the job, if it deletes old ones."""
+    cpu_seconds: float = 0
 
 
 def job_viewer(store: Store, jobs: Iterable[Job]) -> Callable[[Job], JobView]:
+    jobs = list(jobs)
     places = queue_positions(store) if any(job.state == "queued" for job in jobs) else {}
+    owners = owner_names(store, jobs)
+    obstacles = {kind: obstacle(store, *kind) for kind in {(job.owner_id, job.state) for job in jobs}}
 
     def view(job: Job) -> JobView:
         # A job may have started between the two queries.
         place = places.get(job.id, 1) if job.state == "queued" else None
         recipe = dict(Recipe.model_validate(job.recipe))
-        return JobView.of(job, queue_position=place, genome_id=job.stored_genome_id, **recipe)
+        return JobView.of(
+            job,
+            queue_position=place,
+            genome_id=job.stored_genome_id,
+            owner=owners.get(job.owner_id),
+            obstacle=obstacles[job.owner_id, job.state],
+            expires_at=deletion_time(store, job),
+            **recipe,
+        )
 
     return view
 

@@ -10,17 +10,19 @@ import time
 import warnings
 from contextlib import closing, suppress
 
+import billiard
 from celery import signals
 from celery.exceptions import SecurityWarning
 from redis import RedisError
 
 from spata import bowtie2
+from spata.resources import usable_memory
 from spata.server.processes import end_with_parent
 from spata.store.broker import WORK, Broker, Presence, worker_name
 from spata.store.core import Store
 from spata.store.logs import configure_logging
 from spata.store.schema import require_current
-from spata.store.settings import Settings, load_settings
+from spata.store.settings import Settings, load_settings, warn_of_unknown_settings
 from spata.version import VERSION
 from worker.steps import preload
 from worker.tasks import RENEWALS_PER_LEASE, Worker
@@ -34,6 +36,7 @@ def run(slots: int) -> None:
     """Work until SIGTERM or Ctrl-C, which hand running tasks back to the queue."""
     settings = load_settings()
     configure_logging(settings, "worker")
+    warn_of_unknown_settings()
     bowtie2.version()
     store = Store(settings)
     store.folder.require_adopted()
@@ -41,10 +44,11 @@ def run(slots: int) -> None:
     store.engine.dispose()  # a connection must not cross a fork
     preload()
 
-    presence = Presence(worker_name(os.getpid()), slots, VERSION)
+    memory = settings.worker_memory_bytes or usable_memory()
+    presence = Presence(worker_name(os.getpid()), slots, VERSION, memory)
     stopping = mmap.mmap(-1, 1)  # shared with the pool's processes
     threads = settings.task_threads or min(slots, MOST_THREADS)
-    worker = Worker(store, presence.name, slots, threads, stopping=lambda: bool(stopping[0]))
+    worker = Worker(store, presence.name, slots, threads, lambda: bool(stopping[0]), memory)
     announcer = threading.Thread(target=_announce, args=(presence, settings), daemon=True)
 
     celery = store.broker.celery
@@ -71,6 +75,8 @@ def run(slots: int) -> None:
     signals.worker_shutting_down.connect(stop, weak=False)
     warnings.simplefilter("ignore", SecurityWarning)  # about root, and pickles that we do not accept
 
+    # On macOS the pool would start fresh interpreters, which know nothing of the task defined above.
+    billiard.set_start_method("fork", force=True)
     gc.freeze()  # or each child's collections would copy every page of the loaded modules
     options = "--without-gossip", "--without-mingle", "--without-heartbeat", "--pool=prefork"
     try:

@@ -41,6 +41,7 @@ class Crashed:
     reason: str
     current_bin: int | None
     traceback: str | None = None
+    lacked_memory: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,8 @@ class _SharedMonitor(Monitor):
 
 class Isolated:
     def __init__(self, work: Callable[[Monitor], Outcome]) -> None:
+        self.cpu_seconds = 0.0
+        """Of the child and the programs that it ran, once it is closed."""
         self._monitor = _SharedMonitor()
         self._reader, writer = Pipe(duplex=False)
         self._pid = os.fork()  # multiprocessing refuses to start a child from one of Celery's
@@ -108,16 +111,20 @@ class Isolated:
         """End the work if it is still going. Bowtie2 ends with it."""
         if self._pid:
             os.kill(self._pid, signal.SIGKILL)
-            os.waitpid(self._pid, 0)
+            self._reap()
         self._reader.close()
 
+    def _reap(self) -> int:
+        _, status, used = os.wait4(self._pid, 0)
+        self._pid, self.cpu_seconds = 0, used.ru_utime + used.ru_stime
+        return os.waitstatus_to_exitcode(status)
+
     def _death(self) -> Ending:
-        status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
-        self._pid = 0
+        status = self._reap()
         if status == -signal.SIGTERM:
             return Interrupted()
         if status == -signal.SIGKILL:
-            return Crashed("it was killed, perhaps for lack of memory", self.current_bin)
+            return Crashed("it was killed, perhaps for lack of memory", self.current_bin, lacked_memory=True)
         cause = signal.strsignal(-status) if status < 0 else f"status {status}"
         return Crashed(f"its process died ({cause})", self.current_bin)
 
@@ -132,7 +139,7 @@ class Isolated:
         except OSError as error:
             return Failed(explain(error), traceback.format_exc())
         except MemoryError:
-            return Crashed("it ran out of memory", self.current_bin)
+            return Crashed("it ran out of memory", self.current_bin, lacked_memory=True)
         except Exception as error:
             return Crashed(
                 f"an internal error ({type(error).__name__})", self.current_bin, traceback.format_exc()

@@ -5,16 +5,19 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from sqlalchemy.exc import DBAPIError, OperationalError
 
 from spata.errors import SpataError
+from spata.resources import usable_memory
+from spata.store import usage
 from spata.store.core import Store
 from spata.store.folder import remove
 from spata.store.queue import leases
 from spata.store.queue.leases import Lease
+from spata.store.queue.memory import Machine
 from worker.isolation import Crashed, Ending, Failed, Finished, Interrupted, Isolated, explain
 from worker.steps import Step
 
@@ -32,6 +35,13 @@ class Worker:
     """Workers on this machine."""
     threads: int
     stopping: Callable[[], bool]
+    memory: int = field(default_factory=usable_memory)
+    """What this machine's tasks may take together."""
+
+    @property
+    def machine(self) -> Machine:
+        others = self.store.broker.recent_workers() or []
+        return Machine(self.memory, all(other.memory <= self.memory for other in others))
 
     @property
     def heartbeat(self) -> float:
@@ -44,7 +54,7 @@ class Worker:
     def drain(self) -> None:
         """Run tasks until none is left, with no trip through the broker between them."""
         try:
-            while not self.stopping() and (lease := leases.claim(self.store, self.name)):
+            while not self.stopping() and (lease := leases.claim(self.store, self.name, self.machine)):
                 self._run(lease)
         except DBAPIError as error:
             log.warning("The database is away; the sweeper will call again: %s", error.orig)
@@ -62,6 +72,7 @@ class Worker:
                 log.error("%s", ending.traceback, extra=fields)
             if not isinstance(ending, Finished):
                 remove(step.scratch)  # first, as the database may need the room
+            self._persist(partial(usage.charge, self.store, lease.job, child.cpu_seconds))
             if ending:
                 self._persist(partial(self._settle, step, ending))
         finally:
@@ -94,8 +105,9 @@ class Worker:
                     leases.fail(self.store, step.lease, explain(error))
             case Failed(message):
                 leases.fail(self.store, step.lease, message)
-            case Crashed(reason, current_bin):
-                leases.report_crash(self.store, step.lease, reason, current_bin)
+            case Crashed(reason, current_bin, lacked_memory=lacked_memory):
+                memory = self.machine.after_kill(step.lease.task.memory) if lacked_memory else 0
+                leases.report_crash(self.store, step.lease, reason, current_bin, memory)
             case Interrupted():
                 leases.hand_back(self.store, step.lease)
 

@@ -54,6 +54,10 @@ def print_job(job: "Json", as_json: bool) -> None:
     if as_json:
         return print_json(job)
     print(f"{job['id']}  {job['name']}\n{standing(job)}, {job['progress']:.0%}")
+    if job.get("obstacle"):
+        print(job["obstacle"])
+    if job.get("expires_at"):
+        print(f"The server deletes it on {job['expires_at'][:10]}")
     for kind, message in [("error", job["error"]), *(("warning", warning) for warning in job["warnings"])]:
         if message:
             print(f"{kind}: {message}")

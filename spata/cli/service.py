@@ -37,10 +37,11 @@ def serve(
     from spata.server.processes import usable_cores
     from spata.server.supervisor import running_service
     from spata.store.logs import configure_logging
-    from spata.store.settings import load_settings
+    from spata.store.settings import load_settings, warn_of_unknown_settings
 
     settings = load_settings(data_dir)
     configure_logging(settings, "serve")
+    warn_of_unknown_settings()
     count = usable_cores() if workers is None else workers
     with suppress(KeyboardInterrupt), running_service(settings, host, port, count) as service:
         print("\n".join(_greeting(service)), flush=True)
@@ -54,7 +55,8 @@ def _greeting(service: "Service") -> list[str]:
     if service.new_administrator:
         lines.append(f"The administrator's token is in {service.store.folder.admin_token}")
         link = issue_link(service.store, service.new_administrator)
-        lines.append(f"Sign in to the portal with this link, which works once: {service.url}{link}")
+        address = service.store.settings.public_url or service.url
+        lines.append(f"Sign in to the portal with this link, which works once: {address}{link}")
     return lines
 
 

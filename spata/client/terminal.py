@@ -16,7 +16,7 @@ from rich.progress import (
 )
 
 from spata.client.connection import Connection, Json
-from spata.client.transfers import Report, download, file_size, upload
+from spata.client.transfers import Report, download, file_size, fill, reserve
 from spata.errors import SpataError
 
 
@@ -34,8 +34,11 @@ def _bar(bars: Progress, name: str, size: int) -> Report:
 def upload_all(server: Connection, paths: Iterable[Path]) -> dict[Path, str]:
     """Each file's upload id."""
     sizes = {path: file_size(path) for path in paths}
+    ids = reserve(server, sizes)
     with _bars(DownloadColumn(), TransferSpeedColumn()) as bars:
-        return {path: upload(server, path, _bar(bars, path.name, size)) for path, size in sizes.items()}
+        return {
+            path: fill(server, ids[path], path, _bar(bars, path.name, size)) for path, size in sizes.items()
+        }
 
 
 def download_all(server: Connection, job_id: str, folder: Path, names: Collection[str] = ()) -> list[Path]:
@@ -55,7 +58,9 @@ def wait_for(server: Connection, path: str) -> Json:
     with _bars(TaskProgressColumn(), TimeElapsedColumn()) as bars:
         bar = bars.add_task("", total=1)
         for record in server.watch(path):
-            bars.update(bar, description=standing(record), completed=record["progress"])
+            bars.update(
+                bar, description=record.get("obstacle") or standing(record), completed=record["progress"]
+            )
     return record
 
 

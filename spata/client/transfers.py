@@ -3,9 +3,12 @@
 import base64
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+import httpx
 
 from spata.client.connection import Connection, Refused
 from spata.errors import InputError, SpataError
@@ -30,20 +33,44 @@ def file_size(path: Path) -> int:
 
 def upload(server: Connection, path: Path, report: Report) -> str:
     """The id of the file on the server. Whatever of it is there already is not sent again."""
-    size = file_size(path)
-    name = os.fsencode(path.name)
+    return fill(server, reserve(server, [path])[path], path, report)
+
+
+def reserve(server: Connection, paths: Iterable[Path]) -> dict[Path, str]:
+    """Each file's upload id, with room set aside for all of the files or for none."""
+    ids = {}
+    with ExitStack() as undo:
+        for path in paths:
+            metadata = _metadata(path)
+            name = os.fsencode(path.name).decode(errors="replace") if path.name.isprintable() else ""
+            earlier = server.items("/uploads", name=name)
+            record = next((one for one in earlier if one["tus_metadata"] == metadata), None)
+            if record is None:
+                headers = TUS | {"Upload-Length": str(file_size(path)), "Upload-Metadata": metadata}
+                record = server.call("POST", "/uploads", headers=headers)
+                undo.callback(withdraw, server, record["id"])
+            ids[path] = str(record["id"])
+        undo.pop_all()
+    return ids
+
+
+def withdraw(server: Connection, upload_id: str) -> None:
+    """One try, after another error. An upload that stays will expire."""
+    with suppress(Refused, httpx.TransportError):
+        server.send("DELETE", f"/uploads/{upload_id}")
+
+
+def fill(server: Connection, upload_id: str, path: Path, report: Report) -> str:
     with path.open("rb") as file:
-        identity = hashlib.sha256(b"%s %d %d" % (bytes(path.resolve()), size, path.stat().st_mtime_ns))
+        server.persist(lambda: _send_rest(server, f"/uploads/{upload_id}", file, report))
+    return upload_id
+
+
+def _metadata(path: Path) -> str:
+    identity = hashlib.sha256(b"%s %d %d" % (bytes(path.resolve()), file_size(path), path.stat().st_mtime_ns))
+    with path.open("rb") as file:
         identity.update(file.read(PIECE_BYTES))
-        metadata = f"filename {_base64(name)},fingerprint {_base64(identity.digest())}"
-        earlier = server.items(
-            "/uploads", name=name.decode(errors="replace") if path.name.isprintable() else ""
-        )
-        record = next((one for one in earlier if one["tus_metadata"] == metadata), None) or server.call(
-            "POST", "/uploads", headers=TUS | {"Upload-Length": str(size), "Upload-Metadata": metadata}
-        )
-        server.persist(lambda: _send_rest(server, f"/uploads/{record['id']}", file, report))
-    return str(record["id"])
+    return f"filename {_base64(os.fsencode(path.name))},fingerprint {_base64(identity.digest())}"
 
 
 def _send_rest(server: Connection, url: str, file: BinaryIO, report: Report) -> None:

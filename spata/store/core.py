@@ -1,11 +1,12 @@
 """The handle through which everything reaches the database, the data folder and the broker."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -27,6 +28,13 @@ Owned = TypeVar("Owned", Job, Token, Upload)
 Named = TypeVar("Named", User, Group)
 
 MIN_WRITER_PATIENCE_SECONDS = 10  # however short the leases: a busy machine can stall a healthy writer
+MOST_PARAMETERS = 900  # in one statement: SQLite before 3.32 takes 999
+
+
+def in_portions(items: Iterable[Item]) -> Iterator[list[Item]]:
+    """Lists that are short enough for SQL's `IN`."""
+    rest = iter(items)
+    return iter(lambda: list(islice(rest, MOST_PARAMETERS)), [])
 
 
 class Transaction(Session):
@@ -81,11 +89,11 @@ class Store:
     def empty_trash(self) -> None:
         with self.read() as session:
             trash = session.scalars(select(Trash)).all()
-        for item in trash:
-            self.folder.discard(self.folder.root / item.path)
-        if trash:
+        for some in in_portions(trash):
+            for item in some:
+                self.folder.discard(self.folder.root / item.path)
             with self.write() as db:
-                db.execute(delete(Trash).where(Trash.id.in_([item.id for item in trash])))
+                db.execute(delete(Trash).where(Trash.id.in_([item.id for item in some])))
 
     def require_room(self, size: int = 0) -> None:
         if self.folder.free_bytes() - size < self.settings.min_free_bytes:

@@ -1,17 +1,30 @@
 """Connections to SQLite or Postgres, made to behave alike."""
 
+import selectors
 import sqlite3
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, DisconnectionError
 
 from spata.errors import SpataError
 from spata.store.settings import Settings
 
+if TYPE_CHECKING:
+    import psycopg
+
 WRITER_LOCK = int.from_bytes(b"spata")  # any number that other users of the database would not pick
 POSTGRES_DISK_FULL = "53100"
 CONNECT_SECONDS = 5  # so that /readyz answers before a probe gives up
+POSTGRES_PATIENCE = {
+    "connect_timeout": CONNECT_SECONDS,
+    # A query to a machine that has vanished fails in half a minute, and not in the kernel's two hours.
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 4,
+    "tcp_user_timeout": 30_000,
+}
 SQLITE_WAIT_SECONDS = 60  # for the writer's lock: transactions take milliseconds, but disks stall
 KEPT_CONNECTIONS = 8
 MOST_CONNECTIONS = 20  # for the API, which leaves 80 of Postgres's default 100 to workers
@@ -40,7 +53,30 @@ def open_engine(settings: Settings) -> Engine:
         engine = create_engine(url, connect_args=arguments, **pool)
         event.listen(engine, "connect", _prepare_sqlite)
         return engine
-    return create_engine(url, connect_args={"connect_timeout": CONNECT_SECONDS}, pool_pre_ping=True, **pool)
+    unset = {name: value for name, value in POSTGRES_PATIENCE.items() if name not in url.query}
+    engine = create_engine(url, connect_args=unset, **pool)
+    event.listen(engine, "checkout", _ping)
+    return engine
+
+
+def _ping(connection: "psycopg.Connection", _record: object, _proxy: object) -> None:
+    """SQLAlchemy's own ping would wait for ever for a frozen server. On failure the pool connects anew."""
+    import psycopg
+
+    wire = connection.pgconn
+    try:
+        wire.send_query(b"")
+        with selectors.PollSelector() as selector:
+            selector.register(wire.socket, selectors.EVENT_READ)
+            while wire.is_busy():
+                if not selector.select(CONNECT_SECONDS):
+                    raise DisconnectionError("Postgres does not answer")
+                wire.consume_input()
+        statuses = {result.status for result in iter(wire.get_result, None)}
+    except psycopg.Error as error:
+        raise DisconnectionError(str(error)) from None
+    if statuses != {psycopg.pq.ExecStatus.EMPTY_QUERY}:
+        raise DisconnectionError("Postgres has ended the connection")
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:

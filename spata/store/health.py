@@ -10,6 +10,7 @@ from spata.errors import SpataError
 from spata.store.core import Store
 from spata.store.files.quotas import readable
 from spata.store.schema import require_current
+from spata.store.settings import unknown_settings
 from spata.version import VERSION
 
 Check = Callable[[Store], str]
@@ -69,6 +70,13 @@ def workers(store: Store) -> str:
     return ", ".join(f"{worker.slots} on {worker.name}" for worker in present)
 
 
+def settings(store: Store) -> str:
+    unknown = unknown_settings()
+    if slips := [f"{name} is no setting: did you mean {meant}?" for name, meant in unknown.items() if meant]:
+        raise SpataError(" ".join(slips))
+    return f"ignored: {', '.join(unknown)}" if unknown else "all known"
+
+
 def bowtie2(store: Store) -> str:
     from spata.bowtie2 import version
 
@@ -76,4 +84,4 @@ def bowtie2(store: Store) -> str:
 
 
 READINESS: tuple[Check, ...] = database, broker, storage
-EVERYTHING: tuple[Check, ...] = (*READINESS, workers, bowtie2)
+EVERYTHING: tuple[Check, ...] = (*READINESS, workers, bowtie2, settings)

@@ -1,6 +1,8 @@
 """Every setting and limit of the service. Each is read from the variable SPATA_<NAME>."""
 
+import difflib
 import hashlib
+import logging
 import os
 import re
 import tempfile
@@ -15,6 +17,10 @@ from spata.errors import SpataError
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 
 LONGEST_SOCKET_PATH = 100  # the kernel allows 104 bytes on macOS and 108 on Linux
+OTHER_VARIABLES = "URL", "TOKEN", "HOST", "PORT", "CACHE_DIR"  # read by the commands
+LIKENESS = 0.75  # from which a name counts as a slip for another
+
+log = logging.getLogger(__name__)
 
 
 def default_data_dir() -> Path:
@@ -74,6 +80,8 @@ class Settings(BaseSettings):
     # Workers.
     task_threads: PositiveInt | None = None
     """For indexing and localization. Without it, as many as the machine has workers."""
+    worker_memory_bytes: ByteSize | None = None
+    """What one command's tasks may take together. Without it, the memory of the machine or container."""
     lease_seconds: PositiveFloat = 30
     """A worker this silent is taken for dead. With `sweep_seconds`, recovery starts within a minute."""
     sweep_seconds: PositiveFloat = 5
@@ -105,3 +113,20 @@ def load_settings(data_dir: Path | None = None) -> Settings:
     except ValidationError as error:
         faults = (f"SPATA_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
         raise SpataError(f"{'; '.join(faults)}. Correct or unset it.") from None
+
+
+def unknown_settings() -> dict[str, str | None]:
+    """Each variable that starts with SPATA_ and that nothing reads, with the name that it resembles."""
+    known = [name.upper() for name in Settings.model_fields] + list(OTHER_VARIABLES)
+    given = {name: name[len("SPATA_") :].upper() for name in os.environ if name.upper().startswith("SPATA_")}
+    return {
+        name: next((f"SPATA_{like}" for like in difflib.get_close_matches(rest, known, 1, LIKENESS)), None)
+        for name, rest in sorted(given.items())
+        if rest not in known
+    }
+
+
+def warn_of_unknown_settings() -> None:
+    """They do not stop the service, because Kubernetes and others make up such variables."""
+    for name, meant in unknown_settings().items():
+        log.warning("%s is no setting, and is ignored.%s", name, f" Did you mean {meant}?" if meant else "")

@@ -14,7 +14,11 @@ PLAIN = rf"^[^{CONTROL}]*$"
 ABSOLUTE_PATH = rf"^/[^{CONTROL}]*$"
 ID_OR_PATH = rf"^([0-9a-f]+|/[^{CONTROL}]*)$"
 USER_NAME = r"^[A-Za-z0-9][A-Za-z0-9._@+-]{0,63}$"
+MONTH = r"^[0-9]{4}-(0[1-9]|1[0-2])$"
+EMAIL = r"^[A-Za-z0-9_'+-]+(\.[A-Za-z0-9_'+-]+)*@[A-Za-z0-9-]+(\.[A-Za-z0-9-]+)*$"
 CURES = {
+    MONTH: "Give a month, such as 2026-03",
+    EMAIL: "Give one address, such as name@example.org",
     PLAIN: "Leave out tabs, line breaks and other control characters",
     ABSOLUTE_PATH: "Give a path that starts with /",
     ID_OR_PATH: "Give a file, an upload's id or an absolute path. With curl, put @ before a file",
@@ -24,6 +28,7 @@ CURES = {
 Name = Annotated[str, StringConstraints(min_length=1, max_length=LONGEST_NAME, pattern=PLAIN)]
 Search = Annotated[str, StringConstraints(max_length=LONGEST_NAME, pattern=PLAIN)]
 ServerPath = Annotated[str, StringConstraints(max_length=LONGEST_PATH, pattern=ABSOLUTE_PATH)]
+Email = Annotated[str, StringConstraints(max_length=LONGEST_NAME, pattern=EMAIL)]
 UserName = Annotated[str, StringConstraints(pattern=USER_NAME)]
 
 

@@ -59,3 +59,25 @@ def test_a_bad_genome_says_why_and_starts_no_job(user, sample, tmp_path):
     assert "page.fa" in genome["error"]
     assert user.post_form(reads_1=sample.reads_1, genome_id=genome["id"]).status_code == 409
     assert user.ok("POST", f"/genomes/{genome['id']}/retry")["state"] == "indexing"
+
+
+def test_reads_given_as_a_genome_are_refused_and_leave_nothing(sqlite_service, sample):
+    user = sqlite_service.new_user()
+    refused = user.post_form("/genomes", genome=sample.reads_1)
+    assert refused.status_code == 422 and "holds reads, not a genome" in refused.text
+    assert user.ok("GET", "/genomes")["total"] == user.ok("GET", "/me")["storage_used_bytes"] == 0
+
+
+def test_a_genome_sent_twice_is_stored_once(service, user, sample):
+    first = add_genome(user, sample.genome)["id"]
+    used = user.ok("GET", "/me")["storage_used_bytes"]
+    assert add_genome(user, sample.genome)["id"] == first
+
+    copy = user.upload(sample.genome)
+    second = user.ok("POST", "/genomes", json={"genome": copy, "name": "Other"})["id"]
+    wait_until(lambda: user.ok("GET", f"/genomes/{second}")["state"] == "ready")
+    assert (service.data / "uploads" / copy).stat().st_nlink == 2
+    assert user.ok("GET", "/me")["storage_used_bytes"] == used
+    user.ok("DELETE", f"/genomes/{first}")
+    assert user.ok("GET", "/me")["storage_used_bytes"] == used
+    assert (service.data / "uploads" / copy).read_bytes() == sample.genome.read_bytes()

@@ -52,3 +52,9 @@ def test_a_missing_token_or_server_is_explained():
     url = f"http://127.0.0.1:{free_port()}"
     assert "Set SPATA_TOKEN" in spata("status", env=clean_environment(url=url)).stderr
     assert f"No server answers at {url}" in spata("status", env=clean_environment(url=url, token="x")).stderr
+
+
+def test_a_submit_over_quota_sends_nothing(sqlite_service, sample):
+    user = sqlite_service.new_user(storage_quota_bytes=sample.reads_1.stat().st_size + 1)
+    assert "You use" in run(user, "submit", "-1", sample.reads_1, "-2", sample.reads_2, status=1)
+    assert user.ok("GET", "/uploads")["total"] == 0

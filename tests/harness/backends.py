@@ -6,8 +6,10 @@ import shutil
 import signal
 import subprocess
 import tempfile
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import psycopg
 import redis
 
@@ -65,6 +67,22 @@ class Postgres:
         """As a crash would: connections are cut, and the next start recovers from the log."""
         self._group.process.send_signal(signal.SIGQUIT)
         self._group.process.wait()
+
+    @contextmanager
+    def frozen(self):
+        """Connections stay open, and nothing answers."""
+        server = psutil.Process(self._group.process.pid)
+        server.suspend()
+        processes = server.children()  # each is in a process group of its own
+        try:
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    process.suspend()
+            yield
+        finally:
+            for process in *processes, server:
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
 
     def close(self):
         self.stop()

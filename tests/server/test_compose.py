@@ -13,6 +13,7 @@ from tests.harness.processes import SPATA, Group, clean_environment, free_port, 
 from tests.harness.service import User
 
 ROOT = Path(__file__).parents[2]
+DOTENV = "POSTGRES_PASSWORD=one\nREDIS_PASSWORD=two\n"
 COMPOSE = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
 
 
@@ -24,7 +25,7 @@ def read_compose(folder, dotenv):
 
 @pytest.fixture
 def services(tmp_path):
-    done = read_compose(tmp_path, "POSTGRES_PASSWORD=one\nREDIS_PASSWORD=two\n")
+    done = read_compose(tmp_path, DOTENV)
     assert done.returncode == 0, done.stderr
     return yaml.safe_load(done.stdout)["services"]
 
@@ -39,6 +40,13 @@ def test_only_the_api_is_published_and_the_image_is_not_root(services):
     assert "127.0.0.1" in str(services["api"]["ports"])
     assert [name for name, service in services.items() if "healthcheck" not in service] == ["migrate"]
     assert re.findall(r"^USER (.*)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["spata"]
+
+
+def test_only_the_hosts_proxy_may_name_a_clients_address(services, tmp_path):
+    (network,) = yaml.safe_load(read_compose(tmp_path, DOTENV).stdout)["networks"]["default"]["ipam"][
+        "config"
+    ]
+    assert services["api"]["environment"]["FORWARDED_ALLOW_IPS"] == network["gateway"]
 
 
 def test_its_commands_and_health_checks_run_a_job(services, postgres, sample, undisturbed, tmp_path):

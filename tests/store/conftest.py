@@ -29,7 +29,7 @@ class Bench:
     def user(self, name="ann", **rights):
         return add_user(self.store, NewUser(name=name, **rights))[0]
 
-    def submit(self, user, genome=None):
+    def submit(self, user, genome=None, **request):
         with closing(Delivery(self.store, user)) as files:
 
             def send(content):
@@ -38,7 +38,9 @@ class Bench:
                 return files.end().id
 
             return submit_job(
-                self.store, user, JobRequest(reads_1=[send(b"reads")], genome=genome and send(genome))
+                self.store,
+                user,
+                JobRequest(reads_1=[send(b"reads")], genome=genome and send(genome), **request),
             )
 
     def claim(self):
@@ -65,6 +67,11 @@ class Bench:
     def fan_out(self, user, batches):
         job = self.submit(user)
         self.finish(self.claim(), batches)
+        return job
+
+    def complete(self, user):
+        job = self.fan_out(user, 0)
+        self.finish(self.claim())
         return job
 
     def reload(self, job):

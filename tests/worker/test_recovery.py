@@ -2,11 +2,13 @@
 
 import re
 import signal
+import time
 from contextlib import ExitStack, closing
 
 from spata.store.broker import QUEUE, WORK, Broker
 from spata.store.settings import Settings
 from tests.harness.processes import is_alive, wait_until
+from tests.harness.service import SHORT_LEASES
 
 KINDS = "checksum", "index", "localize", "assemble", "merge"
 
@@ -67,6 +69,7 @@ def test_a_worker_told_to_stop_hands_its_task_back(cluster, sample, undisturbed)
         assert cluster.worker.process.wait() == 0
     assert "Localizing the reads will start again: its worker stopped" in user.log(job_id)
     assert cluster.admin.ok("GET", "/admin/overview")["queue"][0]["waiting_tasks"] == 1
+    wait_until(lambda: "No worker is running" in (user.job(job_id)["obstacle"] or ""))
     cluster.worker = cluster.start_worker()
     assert user.results(job_id) == undisturbed
 
@@ -105,6 +108,19 @@ def test_postgres_down_while_a_task_finishes(cluster, sample, undisturbed):
         wait_until(lambda: "Waiting for the database" in cluster.log.read_text())
     finally:
         cluster.postgres.start()
+    assert user.results(job_id) == undisturbed and not repeated(cluster, job_id)
+
+
+def test_postgres_stalled_for_longer_than_a_lease(cluster, sample, undisturbed):
+    user = cluster.new_user()
+    with cluster.holding("localize") as held:
+        job_id = user.submit(sample)
+        held()
+        with cluster.postgres.frozen():
+            cluster.worker.signal(signal.SIGSTOP)  # so that the sweeper is sure to be first afterwards
+            time.sleep(SHORT_LEASES["lease_seconds"] + 0.5)
+        time.sleep(2 * SHORT_LEASES["sweep_seconds"])
+        cluster.worker.signal(signal.SIGCONT)
     assert user.results(job_id) == undisturbed and not repeated(cluster, job_id)
 
 

@@ -56,9 +56,10 @@ def with_token(store: Store, secret: str, address: str) -> str:
 def with_link(store: Store, secret: str) -> str:
     link = find_link(store, secret)
     with store.write() as db:
-        # Of two requests that found the link, only one can delete it.
-        if not db.scalar(delete(Token).where(Token.id == link.id).returning(Token.id)):
+        unspent = db.get(Token, link.id)  # of two requests that found the link, only one can delete it
+        if unspent is None:
             raise _spent_link()
+        db.delete(unspent)
         return add_token(db, link.owner, BY_LINK, "session", SESSION_LIFETIME)[1]
 
 

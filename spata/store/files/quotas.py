@@ -21,8 +21,13 @@ def storage_quota(store: Store, user: User) -> int:
 
 def storage_used(db: Session, user: User) -> int:
     """Uploads at their full size from the start, genome indexes and results. Imported files are free."""
-    held = case((Upload.imported_path.is_(None), Upload.size), else_=0) + Upload.index_bytes
-    uploads = db.scalar(select(func.sum(held)).where(Upload.owner_id == user.id))
+    size = func.max(case((Upload.imported_path.is_(None), Upload.size), else_=0))
+    files = (
+        select((size + func.sum(Upload.index_bytes)).label("held"))
+        .where(Upload.owner_id == user.id)
+        .group_by(func.coalesce(Upload.copy_of, Upload.id))
+    )
+    uploads = db.scalar(select(func.sum(files.subquery().c.held)))
     results = db.scalar(select(func.sum(Job.result_bytes)).where(Job.owner_id == user.id))
     return int(uploads or 0) + int(results or 0)
 

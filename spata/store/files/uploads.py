@@ -1,11 +1,13 @@
 """The records of input files. `receiving` writes their bytes."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
-from sqlalchemy import exists, select
+from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy.orm import Session
 
-from spata.store.core import Page, Store, Transaction, owned, page
+from spata.store.core import Page, Store, Transaction, in_portions, owned, page
 from spata.store.files.quotas import readable, require_quota
 from spata.store.models import JobInput, Upload, User
 from spata.store.refusals import Conflict, TooLarge
@@ -47,6 +49,11 @@ def get_upload(store: Store, user: User, upload_id: str) -> Upload:
         return owned(db, user, Upload, upload_id)
 
 
+def find_uploads(db: Session, upload_ids: Iterable[str], *tests: ColumnElement[bool]) -> list[Upload]:
+    queries = (select(Upload).where(Upload.id.in_(some), *tests) for some in in_portions(set(upload_ids)))
+    return [upload for query in queries for upload in db.scalars(query)]
+
+
 def list_uploads(store: Store, user: User, offset: int, limit: int, name: str | None = None) -> Page[Upload]:
     query = select(Upload).where(Upload.owner_id == user.id).order_by(Upload.created_at.desc(), Upload.id)
     with store.read() as db:
@@ -64,7 +71,7 @@ def delete_upload(store: Store, user: User, upload_id: str) -> None:
 def drop_leftovers(store: Store, upload_ids: list[str]) -> None:
     """Of a request's files, those that no job took. Mostly there are none, and no write is needed."""
     with store.read() as db:
-        unused = upload_ids and db.scalars(select(Upload.id).where(Upload.id.in_(upload_ids), UNUSED)).all()
+        unused = [upload.id for upload in find_uploads(db, upload_ids, UNUSED)]
     if unused:
         with store.write() as db:
             drop_unused(db, unused)
@@ -72,12 +79,27 @@ def drop_leftovers(store: Store, upload_ids: list[str]) -> None:
 
 def drop_unused(db: Transaction, upload_ids: Iterable[str]) -> None:
     """Delete those of the uploads that no job names, and any index that only they needed."""
-    for upload in db.scalars(select(Upload).where(Upload.id.in_(upload_ids), UNUSED)).all():
+    for upload in find_uploads(db, upload_ids, UNUSED):
         db.delete(upload)
         if not upload.imported_path:
             db.discard(db.store.folder.upload(upload))
         if upload.sha256 and db.store.folder.index(upload).exists():
             _pass_on_index(db, upload)
+
+
+def keep_once(db: Transaction, upload: Upload) -> None:
+    """If its owner has sent the same bytes before, let the two uploads be hard links to one file."""
+    if upload.imported_path or upload.copy_of or not upload.sha256:
+        return
+    twins = select(Upload).filter_by(owner_id=upload.owner_id, sha256=upload.sha256, imported_path=None)
+    others = twins.where(func.coalesce(Upload.copy_of, Upload.id) != upload.id)
+    if twin := db.scalar(others.order_by(Upload.created_at).limit(1)):
+        folder = db.store.folder
+        link = folder.scratch / f"link-{upload.id}"
+        with suppress(OSError):  # not every file system has hard links, and then both copies stay
+            link.hardlink_to(folder.upload(twin))
+            link.replace(folder.upload(upload))
+            upload.copy_of = twin.copy_of or twin.id
 
 
 def _pass_on_index(db: Transaction, genome: Upload) -> None:

@@ -1,6 +1,7 @@
 """What an owner can see of a job, and do to it."""
 
 from collections.abc import Collection
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from sqlalchemy import select
@@ -41,6 +42,18 @@ def job_log(store: Store, user: User, job_id: str, offset: int, limit: int) -> P
     with store.read() as db:
         job = _assembly(db, user, job_id)
         return page(db, select(LogLine).where(LogLine.job_id == job.id).order_by(LogLine.id), offset, limit)
+
+
+def owner_names(store: Store, jobs: Collection[Job]) -> dict[str, str]:
+    """By the owner's id."""
+    with store.read() as db:
+        owners = (db.get(User, owner_id) for owner_id in {job.owner_id for job in jobs})
+        return {owner.id: owner.name for owner in owners if owner}
+
+
+def deletion_time(store: Store, job: Job) -> datetime | None:
+    days = store.settings.keep_results_days
+    return job.finished_at + timedelta(days=days) if days and job.finished_at else None
 
 
 def results_folder(store: Store, job: Job) -> Path:

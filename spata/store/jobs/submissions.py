@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from sqlalchemy import select
@@ -11,7 +12,9 @@ from sqlalchemy import select
 from spata.errors import InputError
 from spata.inputs import Options, Source
 from spata.reads.sheet import read_sheet
+from spata.reads.stream import Stream
 from spata.sample import write_sample
+from spata.store import audit, usage
 from spata.store.core import Store, Transaction, owned
 from spata.store.files.imports import import_file, usable_folders
 from spata.store.files.quotas import require_quota
@@ -19,6 +22,7 @@ from spata.store.files.receiving import Delivery
 from spata.store.files.uploads import drop_leftovers, get_upload
 from spata.store.jobs.control import get_job
 from spata.store.jobs.genomes import visible_genome
+from spata.store.jobs.shares import NOUNS
 from spata.store.models import Job, JobInput, Upload, User
 from spata.store.queue import stages
 from spata.store.recipes import (
@@ -106,9 +110,25 @@ def submit_genome(store: Store, user: User, request: GenomeRequest) -> Job:
         genome = files.input(request.genome)
         annotation = files.input(request.annotation) if request.annotation else None
         recipe = Recipe(genome=genome, annotation=annotation)
+        _refuse_reads(store.folder.source(files.upload(request.genome)))
         with store.write() as db:
             job = Job(kind="genome", name=request.name or genome.name)
-            return _enqueue(db, user, job, recipe, recipe.inputs())
+            earlier = None if annotation else _stored_before(db, user, job.name, files.upload(request.genome))
+            return earlier or _enqueue(db, user, job, recipe, recipe.inputs())
+
+
+def _refuse_reads(genome: Source) -> None:
+    """No retry could mend this slip. Other faults of the file are found while it is indexed."""
+    with suppress(InputError), Stream(genome) as stream:
+        if stream.is_bam or re.match(rb"@.*\n.*\n\+", stream.head):
+            raise Invalid(f"{genome.name} holds reads, not a genome. Give the genome as a FASTA file.")
+
+
+def _stored_before(db: Transaction, user: User, name: str, file: Upload) -> Job | None:
+    """The user's genome of that name, if it is known to be the same file."""
+    same = (Upload.id == file.id) | (Upload.sha256 == file.sha256) if file.sha256 else Upload.id == file.id
+    genomes = select(Job).filter_by(owner_id=user.id, kind="genome", name=name).where(Job.state != "failed")
+    return db.scalar(genomes.join(JobInput).join(Upload).where(same).limit(1))
 
 
 def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: str | None = None) -> Job:
@@ -272,6 +292,9 @@ def _enqueue(db: Transaction, user: User, job: Job, recipe: Recipe, inputs: list
     for upload_id in {file.id for file in inputs}:
         owned(db, user, Upload, upload_id).expires_at = None
         db.add(JobInput(job_id=job.id, upload_id=upload_id))
+    if job.kind == "assembly":
+        usage.count_job(db, user.id)
+    audit.record(db, f"{NOUNS[job.kind]}.add", job.id)
     stages.note(db, job, "Submitted")
     stages.start(db, job)
     return job

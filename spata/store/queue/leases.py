@@ -6,20 +6,23 @@ for dead, or whose job was canceled, can do no harm.
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from spata.store.core import Store, Transaction
+from spata.store.files.uploads import find_uploads
 from spata.store.folder import sync
 from spata.store.models import Job, Task, Upload, User
 from spata.store.queue import stages
 from spata.store.queue.fairness import next_task
+from spata.store.queue.memory import Machine, Room
 from spata.store.recipes import Recipe
 
 MAX_CRASHES = 3  # of one task or bin: once is chance, and twice may be a machine that is being restarted
 MAX_SKIPPED_BINS = 10  # in one batch: past that, the bins are not to blame
+GRACE = 0.5  # of a lease, in which a worker renews at least twice
 
 DOING = {
     "checksum": "Reading the genome",
@@ -57,9 +60,11 @@ def skipped_bins(task: Task) -> list[int]:
     return sorted(number for number in crashes if number is not None and crashes[number] >= MAX_CRASHES)
 
 
-def claim(store: Store, worker: str) -> Lease | None:
+def claim(store: Store, worker: str, machine: Machine | None = None) -> Lease | None:
+    """With `machine`, only a task that fits in memory beside the others that `worker` runs."""
     with store.write() as db:
-        task = next_task(store, db)
+        running = select(Task.memory).filter_by(worker=worker, state="running")
+        task = next_task(store, db, Room(machine, db.scalars(running)) if machine else None)
         if task is None:
             return None
         task.state, task.attempt, task.worker, task.current_bin = "running", task.attempt + 1, worker, None
@@ -72,7 +77,7 @@ def claim(store: Store, worker: str) -> Lease | None:
         recipe = Recipe.model_validate(job.recipe)
         reads_files = task.kind in ("index", "localize")
         needed = recipe.inputs() if reads_files else filter(None, [recipe.genome, recipe.proteins])
-        uploads = db.scalars(select(Upload).where(Upload.id.in_({file.id for file in needed}))).all()
+        uploads = find_uploads(db, (file.id for file in needed))
         db.wakes_workers = next_task(store, db) is not None
         rivals = _rivals(db, task) if task.kind == "anchor" else 0
         return Lease(task, job, recipe, {upload.id: upload for upload in uploads}, rivals)
@@ -108,10 +113,11 @@ def fail(store: Store, lease: Lease, message: str) -> None:
             stages.fail(db, db.get_one(Job, task.job_id), message)
 
 
-def report_crash(store: Store, lease: Lease, reason: str, current_bin: int | None) -> None:
+def report_crash(store: Store, lease: Lease, reason: str, current_bin: int | None, memory: int = 0) -> None:
+    """The next attempt is given at least `memory`."""
     with store.write() as db:
         if task := _held(db, lease):
-            task.current_bin = current_bin
+            task.current_bin, task.memory = current_bin, max(task.memory, memory)
             _crashed(db, task, reason)
 
 
@@ -125,13 +131,32 @@ def hand_back(store: Store, lease: Lease) -> None:
             )
 
 
-def reclaim_expired(store: Store) -> None:
+def reclaim_expired(store: Store, last: datetime | None = None) -> datetime:
+    """Put back the tasks of silent workers, and return the time, which is the next call's `last`.
+
+    A lease runs only while the database is known to take writes. If this call comes late, the database may
+    have stalled, so that no worker could renew, and the delay is added to every lease.
+    """
+    settings = store.settings
+    lease = timedelta(seconds=settings.lease_seconds)
     with store.write() as db:
-        for task in db.scalars(
-            select(Task).where(Task.state == "running", Task.lease_ends_at < db.now)
-        ).all():
-            if task.state == "running":  # the one before may have failed the job
+        period = min(timedelta(seconds=settings.sweep_seconds), lease / 2)
+        for task in db.scalars(select(Task).where(Task.state == "running")).all():
+            assert task.lease_ends_at
+            if last and (delay := db.now - last - period) > timedelta(0):
+                task.lease_ends_at = min(task.lease_ends_at + delay, db.now + lease)
+            if task.lease_ends_at < db.now and task.state == "running":  # another may have failed the job
                 _crashed(db, task, "its worker fell silent")
+        return db.now
+
+
+def grant_grace(store: Store) -> datetime:
+    """A sweeper that starts cannot tell how long the database was away, so live workers get to renew."""
+    with store.write() as db:
+        soonest = db.now + timedelta(seconds=store.settings.lease_seconds * GRACE)
+        due = update(Task).where(Task.state == "running", Task.lease_ends_at < soonest)
+        db.execute(due.values(lease_ends_at=soonest))
+        return db.now
 
 
 def _held(db: Transaction, lease: Lease) -> Task | None:

@@ -35,6 +35,7 @@ class WorkerState:
     version: str
     slots: int
     busy: int
+    memory_bytes: int = 0
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,8 @@ def overview(store: Store) -> Overview:
         ],
         broker_up=broker_up,
         workers=[
-            WorkerState(one.name, one.version, one.slots, tasks[one.name, "running"]) for one in present
+            WorkerState(one.name, one.version, one.slots, tasks[one.name, "running"], one.memory)
+            for one in present
         ],
         disk=Disk(usage.total, usage.free),
     )

@@ -9,9 +9,11 @@ from dataclasses import dataclass, field
 from sqlalchemy import delete, insert, select, update
 from sqlalchemy.orm import Session
 
+from spata.store import usage
 from spata.store.core import Transaction
-from spata.store.files.uploads import drop_unused
+from spata.store.files.uploads import drop_unused, keep_once
 from spata.store.models import ACTIVE, Job, JobInput, JobStage, JobState, LogLine, Task, TaskKind, Upload
+from spata.store.queue.memory import expected_memory
 from spata.store.recipes import Recipe
 from spata.store.refusals import Conflict
 from spata.store.text import storable
@@ -59,6 +61,8 @@ def genome_of(db: Session, job: Job) -> Upload | None:
 def start(db: Transaction, job: Job) -> None:
     """Queue the first task that the job still needs."""
     genome = genome_of(db, job)
+    if genome:
+        keep_once(db, genome)
     if genome and not genome.sha256:
         _queue(db, job, "checksum")
     elif genome and not (index := db.store.folder.index(genome)).exists():
@@ -129,7 +133,7 @@ def cancel(db: Transaction, job: Job, message: str) -> None:
 def resume(db: Transaction, job: Job) -> None:
     if job.state not in ("failed", "canceled"):
         raise Conflict(f"Its state is {job.state}. Only what failed or was canceled can be retried.")
-    job.state, job.error, job.finished_at = "queued", None, None
+    job.state, job.error, job.finished_at, job.deletion_announced = "queued", None, None, False
     if _work_is_intact(db, job):
         note(db, job, "Retried from the finished stages")
         db.wakes_workers = True
@@ -154,6 +158,7 @@ def erase(db: Transaction, job: Job) -> None:
     db.delete(job)
     db.flush()
     drop_unused(db, upload_ids)
+    usage.meter(db, job.owner_id)
     log.info("Deleted", extra={"job_id": job.id})
 
 
@@ -180,8 +185,16 @@ def _enter(db: Transaction, job: Job, stage: JobStage) -> None:
     db.wakes_workers = True
 
 
+def _task(job: Job, kind: TaskKind) -> dict[str, object]:
+    return {
+        "job_id": job.id,
+        "kind": kind,
+        "memory": expected_memory(kind, Recipe.model_validate(job.recipe)),
+    }
+
+
 def _queue(db: Transaction, job: Job, kind: TaskKind, index_name: str | None = None) -> None:
-    db.add(Task(job_id=job.id, kind=kind, index_name=index_name))
+    db.add(Task(**_task(job, kind), index_name=index_name))
     if kind == "anchor" or kind == "bin":  # the stage goes on
         db.wakes_workers = True
     else:
@@ -190,10 +203,8 @@ def _queue(db: Transaction, job: Job, kind: TaskKind, index_name: str | None = N
 
 def _queue_chunks(db: Transaction, job: Job, chunks: int) -> None:
     note(db, job, f"Chunks of reads to align: {chunks:,}")
-    rows = [
-        {"job_id": job.id, "kind": "anchor", "batch": number, "rank": number, "share": 1 / chunks}
-        for number in range(chunks)
-    ]
+    task = _task(job, "anchor")
+    rows = [task | {"batch": number, "rank": number, "share": 1 / chunks} for number in range(chunks)]
     db.execute(insert(Task), rows)
     low, high = SPANS["localize"]
     job.progress = max(job.progress, low + READING_SHARE * (high - low))
@@ -203,8 +214,9 @@ def _queue_chunks(db: Transaction, job: Job, chunks: int) -> None:
 def _queue_batches(db: Transaction, job: Job, batches: list[tuple[int, int]]) -> None:
     total = sum(fragments for _, fragments in batches)
     note(db, job, f"Batches of bins to assemble: {len(batches):,}, with {total:,} fragments")
+    task = _task(job, "assemble")
     rows = [
-        {"job_id": job.id, "kind": "assemble", "batch": number, "rank": rank, "share": size / max(total, 1)}
+        task | {"batch": number, "rank": rank, "share": size / max(total, 1)}
         for rank, (number, size) in enumerate(batches)
     ]
     if rows:
@@ -215,6 +227,7 @@ def _queue_batches(db: Transaction, job: Job, batches: list[tuple[int, int]]) ->
 def _end(db: Transaction, job: Job, state: JobState, message: str) -> None:
     job.state, job.finished_at = state, db.now
     note(db, job, message)
+    usage.meter(db, job.owner_id)
     if state == "complete":
         job.stage, job.progress = None, 1
     if state != "failed":

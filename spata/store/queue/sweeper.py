@@ -3,18 +3,21 @@
 import logging
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 
 from sqlalchemy import delete, exists, select
 
+from spata.store import audit, usage
 from spata.store.core import Store, Transaction
 from spata.store.files.receiving import open_locked
 from spata.store.files.uploads import drop_unused
 from spata.store.folder import BALLAST_BYTES, remove
-from spata.store.models import ACTIVE, FailedLogin, Job, Task, Token, Upload
+from spata.store.models import ACTIVE, FailedLogin, Job, Share, Task, Token, Upload
 from spata.store.queue import stages
 from spata.store.queue.fairness import next_task
-from spata.store.queue.leases import reclaim_expired
+from spata.store.queue.leases import grant_grace, reclaim_expired
 from spata.store.refusals import Busy, NotFound
 
 MOST_PER_SWEEP = 50  # of each kind, so that the writer's lock is never held for long
@@ -24,18 +27,22 @@ log = logging.getLogger(__name__)
 
 def sweep_until(store: Store, stop: threading.Event) -> None:
     """Any number of these may run at once."""
-    settled = False
-    while not stop.is_set():
-        try:
-            # After an outage of the database, live workers get one period in which to renew their leases.
-            if settled:
-                reclaim_expired(store)
-            sweep(store)
-            settled = True
-        except Exception as error:
-            log.warning("The sweep failed, and will be tried again: %s", error)
-            settled = False
-        stop.wait(store.settings.sweep_seconds)
+    last = None
+    with audit.acting_as(audit.Actor("(retention)")):
+        while not stop.is_set():
+            with _tried("Reclaiming leases"):
+                last = reclaim_expired(store, last) if last else grant_grace(store)
+            with _tried("The sweep"):
+                sweep(store)
+            stop.wait(store.settings.sweep_seconds)
+
+
+@contextmanager
+def _tried(what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        log.warning("%s failed, and will be tried again: %s", what, error)
 
 
 def sweep(store: Store) -> None:
@@ -44,6 +51,8 @@ def sweep(store: Store) -> None:
         _expire_jobs(db)
         _expire_uploads(db)
         db.execute(delete(Token).where(Token.expires_at < db.now))
+        db.execute(delete(Share).where(Share.expires_at < db.now))
+        usage.meter_those_due(db, MOST_PER_SWEEP)
         forgiven = db.now - timedelta(seconds=store.settings.failed_login_seconds)
         db.execute(delete(FailedLogin).where(FailedLogin.at < forgiven))
         db.wakes_workers = next_task(store, db) is not None
@@ -67,6 +76,7 @@ def _expire_jobs(db: Transaction) -> None:
     if settings.keep_results_days:
         old = Job.finished_at < db.now - timedelta(days=settings.keep_results_days)
         for job in db.scalars(jobs.where(Job.kind == "assembly", old)).all():
+            audit.record(db, "job.delete", job.id)
             stages.erase(db, job)
     old = Job.finished_at < db.now - timedelta(days=settings.keep_failed_work_days)
     for job in db.scalars(

@@ -3,6 +3,7 @@
 While `hold-KIND` exists, a task of that kind waits with its work done but not published, and says so by
 writing `held-KIND-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
 While `chunk-reads` exists, chunks of reads to align have the size that it holds.
+Celery's pool is left to start fresh interpreters unless told otherwise, as on macOS.
 """
 
 import os
@@ -13,9 +14,12 @@ from pathlib import Path
 
 
 def _install(faults):
+    import billiard
+
     from spata.localize import anchors
     from worker.steps import Step
 
+    billiard.set_start_method("spawn")
     run = Step.run
 
     def starting_bin(report, number):

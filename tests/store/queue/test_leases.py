@@ -1,8 +1,10 @@
 import shutil
+from datetime import timedelta
 
 from spata.store.files.uploads import create_upload
 from spata.store.jobs.control import cancel_job, retry_job
 from spata.store.jobs.submissions import submit_job
+from spata.store.models import Task
 from spata.store.queue import leases
 from spata.store.recipes import JobRequest, LibraryRequest
 
@@ -100,3 +102,16 @@ def test_a_canceled_job_stops_its_workers_and_leaves_no_work(bench):
     cancel_job(bench.store, user, job.id)
     assert not leases.renew(bench.store, lease)
     assert list(bench.store.folder.job(job).iterdir()) == []
+
+
+def test_time_in_which_the_database_stalled_does_not_count_against_a_lease(bench):
+    bench.submit(bench.user())
+    lease = bench.claim()
+    last = leases.reclaim_expired(bench.store) - timedelta(hours=1)
+    bench.backdate(Task.lease_ends_at, hours=1)
+    last = leases.reclaim_expired(bench.store, last)
+    assert bench.claim() is None and leases.renew(bench.store, lease)
+
+    bench.backdate(Task.lease_ends_at, seconds=31)  # while the sweeps came on time
+    leases.reclaim_expired(bench.store, last)
+    assert bench.claim().task.attempt == 2

@@ -1,6 +1,8 @@
+import sqlite3
 from datetime import timedelta
 
 import pytest
+from sqlalchemy import event, func, select
 
 from spata.store.accounts.tokens import find_token, issue_token
 from spata.store.broker import QUEUE
@@ -13,17 +15,11 @@ from spata.store.queue.sweeper import sweep
 from spata.store.refusals import NotFound
 
 
-def completed(bench, user):
-    job = bench.fan_out(user, 0)
-    bench.finish(bench.claim())
-    return job
-
-
 def test_results_are_kept_unless_the_administrator_says_otherwise(bench):
     user = bench.user()
-    old = completed(bench, user)
+    old = bench.complete(user)
     bench.backdate(Job.finished_at, days=5000)
-    recent = completed(bench, user)
+    recent = bench.complete(user)
     sweep(bench.store)
     assert bench.store.folder.results(old).exists()
 
@@ -88,3 +84,16 @@ def test_a_lost_message_is_sent_again_but_messages_do_not_pile_up(bench):
 def test_an_expired_token_is_refused_before_any_sweep(bench):
     _, secret = issue_token(bench.store, bench.user(), lifetime=timedelta(microseconds=1))
     assert find_token(bench.store, secret) is None
+
+
+def test_more_trash_than_a_statement_has_parameters_is_emptied(store):
+    def limit(connection, *_):
+        if store.engine.dialect.name == "sqlite":
+            connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999)  # as before version 3.32
+
+    with store.write() as db:
+        db.add_all(Trash(path=f"jobs/{number}") for number in range(1100))
+    event.listen(store.engine, "checkout", limit)
+    sweep(store)
+    with store.read() as db:
+        assert db.scalar(select(func.count(Trash.id))) == 0
