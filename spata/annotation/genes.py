@@ -1,6 +1,7 @@
 """An annotation as a few flat arrays, so that every task of a job can load it at once."""
 
 import json
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +10,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.annotation.model import AnnotatedTranscript
+from spata.annotation.model import AnnotatedTranscript, Details
 from spata.annotation.novelty import label_locus
-from spata.model import Locus
+from spata.model import KnownTranscript, Locus
 from spata.placement import Piece, Span
 
 
@@ -33,9 +34,14 @@ class Annotation:
         origins: dict[str, int],
         sha256: str,
         warnings: list[str],
+        details: Sequence[Details] = (),
     ) -> Self:
-        ordered = sorted(transcripts, key=lambda transcript: (transcript.exons, transcript.name))
+        """`details`, if given, has an entry for each transcript."""
+        order = sorted(range(len(transcripts)), key=lambda n: (transcripts[n].exons, transcripts[n].name))
+        ordered = [transcripts[n] for n in order]
+        details = [details[n] if details else Details(transcripts[n].gene_name, None) for n in order]
         names = [text.encode() for each in ordered for text in (each.name, each.gene_name)]
+        gene_ids = [each.gene_id.encode() for each in details]
         ends = np.array([each.exons[-1][1] for each in ordered], np.int64)
         arrays: dict[str, NDArray[Any]] = {
             "starts": np.array([each.exons[0][0] for each in ordered], np.int64),
@@ -47,6 +53,10 @@ class Annotation:
             "names": np.frombuffer(b"".join(names), np.uint8),
             "name_offsets": np.cumsum([0, *map(len, names)]),
             "genes": np.array(sorted(gene_spans), np.int64),
+            "gene_ids": np.frombuffer(b"".join(gene_ids), np.uint8),
+            "gene_id_offsets": np.cumsum([0, *map(len, gene_ids)]),
+            "coding": np.array([each.coding or (0, 0) for each in details], np.int64),
+            "next_in_gene": _gene_rings(ordered, gene_ids, sorted(origins.values())),
         }
         return cls(sha256, warnings, origins, arrays)
 
@@ -60,6 +70,13 @@ class Annotation:
         with np.load(path) as saved:
             arrays = dict(saved)
         sha256, warnings, origins = json.loads(arrays.pop("header").tobytes())
+        if "coding" not in arrays:  # of a job that an earlier version began
+            count = len(arrays["starts"])
+            arrays["gene_ids"], arrays["gene_id_offsets"] = (
+                np.zeros(0, np.uint8),
+                np.zeros(count + 1, np.int64),
+            )
+            arrays["coding"], arrays["next_in_gene"] = np.zeros((count, 2), np.int64), np.arange(count)
         return cls(sha256, warnings, origins, arrays)
 
     def __len__(self) -> int:
@@ -79,8 +96,28 @@ class Annotation:
         return [self._transcript(number) for number in numbers.tolist()]
 
     def label(self, locus: Locus) -> None:
-        """Fills in `gene_name`, `novelty` and `annotated_as` of its transcripts."""
-        label_locus(locus, self._near)
+        """Fills in `gene_name`, `novelty` and `annotated_as` of its transcripts, and its `annotated`."""
+        numbers: dict[int, str] = {}
+        for reference, matched in label_locus(locus, self._near):
+            number = self._number_of(matched)
+            while number not in numbers:
+                numbers[number] = reference
+                number = int(self._arrays["next_in_gene"][number])
+        locus.annotated = [self._known(number, reference) for number, reference in sorted(numbers.items())]
+
+    def _number_of(self, transcript: AnnotatedTranscript) -> int:
+        first = int(self._arrays["starts"].searchsorted(transcript.exons[0][0]))
+        return next(number for number in range(first, len(self)) if self._transcript(number) == transcript)
+
+    def _known(self, number: int, reference: str) -> KnownTranscript:
+        own, origin = self._transcript(number), self._origins[reference]
+        exons = [(start - origin, end - origin) for start, end in own.exons]
+        gene_id = self._arrays["gene_ids"][slice(*self._arrays["gene_id_offsets"][number : number + 2])]
+        start, end = self._arrays["coding"][number].tolist()
+        coding = (start - origin, end - origin) if end else None
+        return KnownTranscript(
+            own.name, gene_id.tobytes().decode(), own.gene_name, reference, own.strand, exons, coding
+        )
 
     def _near(self, piece: Piece) -> tuple[int, list[AnnotatedTranscript]]:
         origin = self._origins.get(piece.reference)
@@ -98,3 +135,15 @@ class Annotation:
             int(arrays["strands"][number]),
             list(map(tuple, arrays["exons"][first:last].tolist())),
         )
+
+
+def _gene_rings(
+    transcripts: Sequence[AnnotatedTranscript], gene_ids: list[bytes], origins: list[int]
+) -> NDArray[np.int64]:
+    """For each transcript, the next of its gene on its sequence. The last leads back to the first."""
+    following = list(range(len(transcripts)))
+    firsts: dict[tuple[int, bytes], int] = {}
+    for number, each in enumerate(transcripts):
+        first = firsts.setdefault((bisect(origins, each.exons[0][0]), gene_ids[number]), number)
+        following[first], following[number] = number, following[first]
+    return np.array(following, np.int64)

@@ -17,3 +17,11 @@ class AnnotatedTranscript(NamedTuple):
     @property
     def introns(self) -> list[Span]:
         return [(left[1], right[0]) for left, right in pairwise(self.exons)]
+
+
+class Details(NamedTuple):
+    """What only a drawing of an annotated transcript needs."""
+
+    gene_id: str
+    coding: Span | None
+    """From the first coding base to the last, with the stop codon."""

@@ -23,12 +23,18 @@ class Match(NamedTuple):
     shared_introns: int
     similarity: float
     annotated: AnnotatedTranscript
+    reference: str = ""
 
 
-def label_locus(locus: Locus, near: Lookup) -> None:
+def label_locus(locus: Locus, near: Lookup) -> list[tuple[str, AnnotatedTranscript]]:
+    """Returns the annotated transcripts that it matches, each with its reference."""
+    matched: dict[tuple[str, int], tuple[str, AnnotatedTranscript]] = {}
     gene_names: dict[int, str] = {}
     for transcript in locus.transcripts:
-        best = max(_matches(transcript, near), key=lambda match: match[:-1], default=None)
+        matches = list(_matches(transcript, near))
+        for match in matches:
+            matched[match.annotated.name, match.annotated.exons[0][0]] = match.reference, match.annotated
+        best = max(matches, key=lambda match: match[:3], default=None)
         transcript.gene_name = best.annotated.gene_name if best else None
         transcript.annotated_as = best.annotated.name if best and best.same_structure else None
         if transcript.gene_name:
@@ -40,6 +46,7 @@ def label_locus(locus: Locus, near: Lookup) -> None:
             transcript.novelty = "known"
         else:
             transcript.novelty = "new_isoform" if transcript.gene_name else "new_locus"
+    return list(matched.values())
 
 
 def _matches(transcript: Transcript, near: Lookup) -> Iterator[Match]:
@@ -58,7 +65,7 @@ def _matches(transcript: Transcript, near: Lookup) -> Iterator[Match]:
                 continue
             similarity = shared_bases / max(piece.length, sum(end - start for start, end in annotated.exons))
             same = introns == their_introns and (bool(introns) or similarity >= SAME_SINGLE_EXON)
-            yield Match(same and len(placed) == 1, shared_introns, similarity, annotated)
+            yield Match(same and len(placed) == 1, shared_introns, similarity, annotated, piece.reference)
 
 
 def _shared_bases(ours: list[Span], theirs: list[Span]) -> int:

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from spata.annotation.genes import Annotation
 from spata.annotation.gff import ParsedTranscript, parse
-from spata.annotation.model import AnnotatedTranscript
+from spata.annotation.model import AnnotatedTranscript, Details
 from spata.errors import InputError
 from spata.genome import GenomeIndex
 from spata.inputs import Source
@@ -21,12 +21,13 @@ _CURE = "Give the annotation that was made for this genome."
 
 def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
     """Reads GTF or GFF3. What does not fit the genome is left out with a warning, unless nothing fits."""
-    parsed, sha256 = _parse(source)
+    left_out: list[str] = []
+    parsed, sha256 = _parse(source, left_out)
     references = list(dict.fromkeys(transcript.reference for transcript in parsed))
     numbers, warnings = _match_names(references, index, source.name)
     starts: list[int] = index.starts.tolist()
 
-    transcripts = []
+    transcripts, details = [], []
     genes: dict[tuple[int, int, str], list[Span]] = {}
     overhanging: list[ParsedTranscript] = []
     for transcript in parsed:
@@ -38,6 +39,8 @@ def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
             overhanging.append(transcript)
             continue
         exons = [(origin + start, origin + end) for start, end in transcript.exons]
+        coding = transcript.coding and (origin + transcript.coding[0], origin + transcript.coding[1])
+        details.append(Details(transcript.gene_id.removeprefix("gene:"), coding))
         transcripts.append(
             AnnotatedTranscript(transcript.name, transcript.gene_name, transcript.strand, exons)
         )
@@ -61,17 +64,20 @@ def read_annotation(source: Source, index: GenomeIndex) -> Annotation:
         gene_spans=[span for spans in genes.values() for span in merge_spans(spans)],
         origins={index.names[number]: starts[number] for number in numbers.values()},
         sha256=sha256,
-        warnings=warnings,
+        warnings=left_out + warnings,
+        details=details,
     )
 
 
-def _parse(source: Source) -> tuple[list[ParsedTranscript], str]:
+def _parse(source: Source, warnings: list[str]) -> tuple[list[ParsedTranscript], str]:
     """The transcripts, and the checksum of the file or, as a pipe cannot be read twice, of its text."""
     with open_text(source) as text:
         if not (source.opener or source.path.is_file()):
             content = text.read()
-            return parse(content.split("\n"), source.name), hashlib.sha256(content.encode()).hexdigest()
-        parsed = parse(text, source.name)
+            return parse(content.split("\n"), source.name, warnings), hashlib.sha256(
+                content.encode()
+            ).hexdigest()
+        parsed = parse(text, source.name, warnings)
     return parsed, sha256_of(source)
 
 

@@ -76,3 +76,20 @@ def test_antisense_counts_only_where_the_strand_is_sure(annotation, orientation,
 def test_an_isoform_outside_the_annotated_exons_takes_its_siblings_gene(annotation):
     locus = draw([(3500, 4000), (4500, 4600)], [(4200, 4300), (4500, 4600)])
     assert labels(annotation, locus) == [("new_isoform", "C", None)] * 2
+
+
+def test_a_locus_keeps_every_transcript_of_the_genes_that_it_matches(tmp_path, index):
+    lines = [("exon", 101, 300, "A.1"), ("CDS", 151, 250, "A.1"), ("stop_codon", 251, 253, "A.1")]
+    lines += [("exon", 401, 600, "B.1"), ("exon", 2001, 2200, "A.2")]
+    (tmp_path / "genes.gtf").write_text(
+        "".join(
+            f'plus\tx\t{kind}\t{start}\t{end}\t.\t+\t.\tgene_id "{name[0]}"; transcript_id "{name}"\n'
+            for kind, start, end, name in lines
+        )
+    )
+    locus = draw([(100, 300)])
+    read_annotation(Source.at(tmp_path / "genes.gtf"), index).label(locus)
+    assert locus.annotated == [
+        ("A.1", "A", "A", "plus", 1, [(100, 300)], (150, 253)),
+        ("A.2", "A", "A", "plus", 1, [(2000, 2200)], None),
+    ]

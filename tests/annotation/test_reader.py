@@ -55,6 +55,10 @@ def exon(reference="plus", start=1, end=100, strand="+", attributes='gene_id "G"
     return f"{reference}\tx\texon\t{start}\t{end}\t.\t{strand}\t.\t{attributes}\n"
 
 
+def transcript(name, start=1, end=900, strand="+"):
+    return exon("plus", start, end, strand, f"ID={name};Parent=g").replace("exon", "mRNA")
+
+
 def as_a_spreadsheet_saves(text):
     cells = [line.split("\t") for line in text.splitlines()]
     quoted = [['"' + cell.replace('"', '""') + '"' if '"' in cell else cell for cell in row] for row in cells]
@@ -74,8 +78,27 @@ def as_a_spreadsheet_saves(text):
         GTF.replace('"G1"', "G1").replace('"T1"', "T1"),
         "track name=genes\n\n" + GTF.rstrip(),
         as_a_spreadsheet_saves(GTF),
+        GTF.replace("\t900", "\t9e+02").replace("\t501", "\t5.01e+02").replace("\t400", "\t400.0"),
+        GTF.replace('gene_id "G2";', 'note "its gene x; transcript_id y"; product a gene z; gene_id "G2";'),
+        GFF3.replace("ID=T2;", "ID=T2;Note=like gene=x;"),
+        GFF3.replace("\tParent=transcript:T1", "\tID=E2").replace("E1;Parent=transcript:T1", "E1"),
     ],
-    ids=["gtf", "gff3", "gzip", "utf16", "bom", "cp1252", "spaces", "unquoted", "track", "spreadsheet"],
+    ids=[
+        "gtf",
+        "gff3",
+        "gzip",
+        "utf16",
+        "bom",
+        "cp1252",
+        "spaces",
+        "unquoted",
+        "track",
+        "spreadsheet",
+        "numbers of R",
+        "gtf notes",
+        "gff3 notes",
+        "no parents",
+    ],
 )
 def test_every_form_gives_the_same_transcripts(read, content):
     annotation = read(content)
@@ -86,8 +109,36 @@ def test_every_form_gives_the_same_transcripts(read, content):
 def test_exons_are_made_of_cds_and_utr_where_there_are_none(read):
     lines = [exon(start=1, end=50), exon(start=51, end=100), exon(start=201, end=300)]
     text = lines[0].replace("exon", "5UTR") + "".join(lines[1:]).replace("exon", "CDS")
-    [transcript] = everything(read(text))
-    assert transcript.exons == [(ORIGIN, ORIGIN + 100), (ORIGIN + 200, ORIGIN + 300)]
+    [made] = everything(read(text))
+    assert made.exons == [(ORIGIN, ORIGIN + 100), (ORIGIN + 200, ORIGIN + 300)]
+
+
+def test_jgi_lines_are_grouped_by_name(read):
+    text = exon(attributes='name "e_gw1.5"; transcriptId 7') + exon(
+        start=201, end=300, attributes='name "e_gw1.5"'
+    )
+    text += exon(start=51, attributes='name "e_gw1.5"; proteinId 9; exonNumber 1').replace("exon\t", "CDS\t")
+    exons = [(ORIGIN, ORIGIN + 100), (ORIGIN + 200, ORIGIN + 300)]
+    assert everything(read(text)) == [AnnotatedTranscript("e_gw1.5", "e_gw1.5", 1, exons)]
+
+
+def test_exons_without_a_parent_go_to_the_transcript_that_they_name_or_lie_in(read):
+    text = transcript("t1") + transcript("t12") + transcript("back", strand="-")
+    for name, start, strand in ("t1.e1", 1, "+"), ("e-t12-1", 1, "+"), ("t1.e2", 801, "+"), ("e", 301, "-"):
+        text += exon("plus", start, start + 99, strand, f"ID={name}")
+    starts = {each.name: [start - ORIGIN for start, _ in each.exons] for each in everything(read(text))}
+    assert starts == {"t1": [0, 800], "t12": [0], "back": [300]}
+
+
+def test_a_cds_without_a_parent_is_a_gene_as_in_bacteria(read):
+    text = exon(attributes="ID=a;gene=dnaA") + exon(start=201, end=300, attributes="ID=b")
+    assert [each.gene_name for each in everything(read(text.replace("exon", "CDS")))] == ["dnaA", "b"]
+
+
+def test_a_rare_exon_of_no_transcript_is_left_out_with_a_warning(read):
+    annotation = read("".join(exon(attributes=f"Parent=t{n}") for n in range(100)) + exon(attributes="ID=e"))
+    assert len(annotation) == 100
+    assert annotation.warnings[0].startswith("genes.txt, line 101: this exon has no Parent")
 
 
 def test_a_gff3_exon_can_have_several_parents(read):
@@ -96,7 +147,9 @@ def test_a_gff3_exon_can_have_several_parents(read):
 
 def test_overlap_excludes_ends_and_finds_a_long_gene_behind_short_ones(read):
     spans = {"long": (1, 5000), "short": (101, 200), "next": (301, 400)}
-    annotation = read("".join(exon("plus", *span, attributes=f"ID={name}") for name, span in spans.items()))
+    annotation = read(
+        "".join(exon("plus", *span, attributes=f"Parent={name}") for name, span in spans.items())
+    )
     assert [each.name for each in annotation.transcripts_overlapping(ORIGIN + 200, ORIGIN + 300)] == ["long"]
     assert [each.name for each in annotation.transcripts_overlapping(ORIGIN + 199, ORIGIN + 301)] == [*spans]
     assert annotation.transcripts_overlapping(ORIGIN + 5000, ORIGIN + 6000) == []
@@ -155,7 +208,14 @@ def test_what_is_not_in_the_genome_is_left_out_with_a_warning(read, line, warnin
         ("# nothing\n", "no exon or CDS lines"),
         (">plus\nACGT\n", "line 1: this is FASTA"),
         (exon() + "plus\t0\t100\n", "line 2: expected 9 columns"),
-        (exon(start="1e3"), "line 1: .*whole numbers"),
+        (exon(start="1.5"), "line 1: .*whole numbers"),
+        (exon(end="1.23E+04"), "line 1: .*with every digit"),
+        (exon(attributes="ID=e1"), "line 1: this exon has no Parent"),
+        (transcript("a") + transcript("b") + exon(attributes="ID=e1"), "line 3: this exon has no Parent"),
+        (
+            transcript("a") + exon(attributes="ID=e1") + exon(end=50, attributes="ID=e2"),
+            "line 2: .*no Parent",
+        ),
         (exon(start=200), "line 1: start is 200 and end is 100"),
         (exon(start=0), "line 1: .*Count from 1"),
         (exon(strand="up"), "line 1: the strand is 'up'"),
