@@ -122,14 +122,21 @@ def _windows(
     anchors: Anchors,
     sequence_starts: NDArray[np.int64],
 ) -> NDArray[np.int64]:
-    """A window spans the sure anchors of a neighbourhood, or surrounds an unsure anchor that has none."""
+    """A window spans the sure anchors of a neighbourhood, or surrounds an unsure anchor that has none.
+
+    Unsure anchors that lie together have one too. Reads across a gene's junctions are sure only of its
+    processed copy, and the rest fit both.
+    """
     has_sure = np.zeros(len(numbers), np.bool_)
     has_sure[neighbourhoods[anchors.sure]] = True
-    usable = (numbers >= 0) & (anchors.positions >= 0) & (anchors.sure | ~has_sure[neighbourhoods])
+    usable = (numbers >= 0) & (anchors.positions >= 0)
+    spanned = anchors.sure | ~has_sure[neighbourhoods]
+    usable &= spanned | _have_company(numbers, anchors.positions, usable & ~anchors.sure)
     if not usable.any():
         return np.empty((0, 3), np.int64)
+    neighbourhoods = np.where(spanned, neighbourhoods, len(usable) + np.arange(len(usable)))
     numbers, neighbourhoods, positions = numbers[usable], neighbourhoods[usable], anchors.positions[usable]
-    reach = np.zeros(len(usable), np.int64)
+    reach = np.zeros(2 * len(usable), np.int64)
     np.maximum.at(reach, neighbourhoods, positions)
     order = np.lexsort((positions, numbers))
     numbers, positions = numbers[order], positions[order]
@@ -141,6 +148,18 @@ def _windows(
     starts = np.maximum(positions[firsts] - WINDOW_MARGIN, sequence_starts[sequences[firsts]])
     ends = np.minimum(positions[lasts] + WINDOW_MARGIN, sequence_starts[sequences[lasts] + 1])
     return np.column_stack([numbers[firsts], starts, ends])
+
+
+def _have_company(
+    numbers: NDArray[np.int32], positions: NDArray[np.int64], among: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Which of these stretches are anchored near another of them, in the same bin."""
+    order = np.flatnonzero(among)
+    order = order[np.lexsort((positions[order], numbers[order]))]
+    close = (np.diff(numbers[order]) == 0) & (np.diff(positions[order]) <= WINDOW_GAP)
+    together = np.zeros(len(numbers), np.bool_)
+    together[order[:-1][close]] = together[order[1:][close]] = True
+    return together
 
 
 def _deciding_stretch(mates: NDArray[np.int32], doubtful: NDArray[np.bool_]) -> NDArray[np.int32]:

@@ -7,11 +7,13 @@ import shutil
 import tempfile
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from spata.annotation import Annotation
+from spata.assemble.evidence.placer import DIVERGED
 from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
 from spata.localize.anchors import Anchors, chunk_file, find_anchors
@@ -20,7 +22,8 @@ from spata.localize.stretches import Stretches
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.plan import ANNOTATION_FILE, BinStore, Plan, pack_batches
 from spata.pipeline.scan import Scan, scan_reads
-from spata.profile.survey import survey
+from spata.profile.junctions import learn_from_genome
+from spata.profile.survey import LibraryFacts, Survey, survey
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 from spata.reads.packed import write_bins
 
@@ -108,7 +111,7 @@ def bin_reads(
     parts = ((records, bins.assign(mates)) for mates, records in stretches.fragments(monitor))
     write_bins(work, parts, len(bins.costs))
 
-    found = survey(BinStore(work, index).samples(len(facts)) if len(bins.costs) else (), facts, options)
+    found = _survey(BinStore(work, index) if len(bins.costs) else None, facts, options)
     on_genome = bins.fragments_on_genome(stretches, len(facts))
     localization = _localization(bins, anchors, sum(on_genome))
     warnings = [*_genome_warnings(index, localization), *scanned.warnings, *found.warnings]
@@ -148,6 +151,24 @@ def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, f
             aligned += len(numbers)
             seconds += float(saved["seconds"])
     return Anchors(anchors.positions, anchors.sure, aligned), seconds
+
+
+def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options) -> Survey:
+    """Introns are learned first, since the rest of the survey reads splice signals."""
+    if store is None:
+        return survey((), facts, options)
+    introns, divergence = learn_from_genome(store.deepest_on_genome(), options)
+    found = survey(store.samples(len(facts)), facts, options, introns, divergence or 0)
+    if divergence is None:
+        return found
+    organism = found.organism | {"introns": introns.summary(), "genome_divergence": divergence}
+    findings = found.findings + introns.findings()
+    if divergence >= DIVERGED:
+        findings.append(
+            f"The reads differ from the genome at about {divergence:.0%} of bases, as between species. "
+            "The transcripts keep the reads' own sequence, but some exons will be missing from the GTF."
+        )
+    return replace(found, organism=organism, findings=findings)
 
 
 def _localization(bins: Bins, anchors: Anchors, on_genome: int) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from spata.genome import GenomeIndex
 from spata.inputs import Options
 from spata.profile.introns import Introns
 from spata.profile.model import Profile
-from spata.reads.packed import BinFile, first_of_each_library
+from spata.reads.packed import BinFile, MarkedChunk, first_of_each_library
 
 PLAN_FILE = "plan.json"
 BINS_FILE = "bins.npz"
@@ -31,6 +31,8 @@ SURVEY_FRAGMENTS = 16_000
 """Of all libraries together."""
 SURVEY_LEAST = 150
 """Fragments that make a bin, or a library's part of it, worth surveying."""
+DEEPEST_BINS, DEEPEST_FRAGMENTS = 40, 300
+"""The bins that introns are learned from, and the fragments of each."""
 HELD_FRAGMENTS = 100_000
 """A larger bin is read again for each pass, and never held in memory."""
 
@@ -101,14 +103,24 @@ class BinStore:
         self._index, self._annotation = index, annotation
 
     def open(self, number: int, per_library: int | None = None) -> Bin:
-        windows = self._windows[self._window_starts[number] : self._window_starts[number + 1]]
         if per_library is not None:
-            held = list(first_of_each_library(self._file.chunks(number), per_library))
-        elif self.fragments[number] <= HELD_FRAGMENTS:
-            held = list(self._file.chunks(number))
-        else:
-            return Bin(lambda: self._file.chunks(number), self._index, windows, self._annotation)
-        return Bin(lambda: held, self._index, windows, self._annotation)
+            return self._held(number, list(first_of_each_library(self._file.chunks(number), per_library)))
+        if self.fragments[number] <= HELD_FRAGMENTS:
+            return self._held(number, list(self._file.chunks(number)))
+        return replace(self._held(number, []), chunks=lambda: self._file.chunks(number), share=1)
+
+    def _held(self, number: int, chunks: list[MarkedChunk]) -> Bin:
+        windows = self._windows[self._window_starts[number] : self._window_starts[number + 1]]
+        share = sum(map(len, chunks)) / int(self.fragments[number])
+        return Bin(lambda: chunks, self._index, windows, self._annotation, share)
+
+    def deepest_on_genome(self) -> Iterator[Bin]:
+        """The first fragments of the bins that have the most, and a place."""
+        placed = np.flatnonzero(np.diff(self._window_starts))
+        for number in placed[np.argsort(-self.fragments[placed], kind="stable")[:DEEPEST_BINS]].tolist():
+            chunk = next(self._file.chunks(number))
+            each = -(-DEEPEST_FRAGMENTS // len(np.unique(chunk.libraries)))
+            yield self._held(number, list(first_of_each_library([chunk], each)))
 
     def samples(self, libraries: int) -> Iterator[Bin]:
         """Small samples of a few well-covered bins, of every size."""

@@ -87,8 +87,12 @@ class Introns:
 
     def length_under(self, share: float) -> int:
         """The length that this share of introns falls short of."""
-        reached = np.cumsum([0, *self.octave_shares.tolist()])
-        return min(LONGEST_INTRON, round(2 ** float(np.interp(share, reached, np.arange(len(reached))))))
+        left = 100 * share
+        for octave, percent in enumerate(self.octaves):
+            if left < percent:
+                return min(LONGEST_INTRON, round(2 ** (octave + left / percent)))
+            left -= percent
+        return LONGEST_INTRON
 
     def summary(self) -> dict[str, Any]:
         return {

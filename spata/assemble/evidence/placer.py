@@ -1,7 +1,8 @@
 """Where assembled sequence lies on the genome.
 
 The genome is evidence here and never the template: it tells strands, introns and which ends touch.
-Only the windows around a bin's anchors are searched, so the cost does not grow with the genome.
+Only the windows around a bin's anchors and their surroundings are searched,
+so the cost does not grow with the genome.
 """
 
 from bisect import bisect_right
@@ -10,15 +11,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.assemble.evidence import _place
+from spata.assemble.evidence import _place, _sites
 from spata.genome import GenomeIndex
 from spata.model import Block
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
 from spata.profile.introns import USUAL_INTRONS, Introns
 from spata.sequence import reverse_complement
 
-SURROUNDINGS = 100_000
-"""Bases around a window in which a short first or last exon may lie."""
+DIVERGED = 0.03
+"""From this share of differing bases on, a genome is a relative's, and seeds must be shorter."""
+NEAR_INTRONS = 0.995
+"""Exons without an anchor are sought around the windows, as far as this share of introns reaches."""
+SURROUNDINGS = 2_000_000
+"""The bases that may be searched so, on either side of all windows together."""
 
 
 class Match(NamedTuple):
@@ -32,7 +37,7 @@ class Match(NamedTuple):
     end: int
     site: int
     window: int
-    """Twice its number, plus 1 on the reverse strand."""
+    """Twice the number of the genome's sequence, plus 1 on the reverse strand."""
     signal: int
     """Of the intron before it: 1 if its splice signals say that the sequence is sense, -1 if antisense."""
 
@@ -52,14 +57,8 @@ def flip(matches: list[Match], length: int) -> list[Match]:
 
 def intron_between(first: Match, second: Match) -> bool:
     skipped = second.site - first.end_site - (second.start - first.end)
-    return first.window == second.window and SHORTEST_INTRON <= skipped <= LONGEST_INTRON
-
-
-def _surroundings(windows: NDArray[np.int64], starts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The windows widened, each within its sequence."""
-    numbers = np.searchsorted(starts, windows[:, :1], "right") - 1
-    widened: NDArray[np.int64] = windows + np.array([-SURROUNDINGS, SURROUNDINGS])
-    return widened.clip(starts[numbers], starts[numbers + 1])
+    long_enough = skipped >= SHORTEST_INTRON or second.signal != 0
+    return first.window == second.window and long_enough and skipped <= LONGEST_INTRON
 
 
 class Placer:
@@ -77,13 +76,14 @@ class Placer:
         """
         self.index, self.introns, self.divergence = index, introns, divergence
         self._genome = np.asarray(index.bases)
-        self._kernel = _place.Placer(self._genome, windows, assembled, _surroundings(windows, index.starts))
+        self.diverged = divergence >= DIVERGED
+        self.sites = _sites.Sites(self._genome, introns)
+        self._kernel = _place.Placer(self.sites, index.starts, divergence, self.diverged)
+        around = min(introns.length_under(NEAR_INTRONS), SURROUNDINGS // max(1, len(windows)))
+        self._kernel.add(windows, assembled, around)
 
     def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
-        """A first or last exon too short to have a seed is sought up to `reach` bases away.
-
-        It has no anchor either, so by default it is also sought around the window.
-        """
+        """A first or last exon that has no seed is sought by its splice signals, up to `reach` bases away."""
         return list(map(Match._make, self._kernel.place(sequence, reach)))
 
     def genome(self, site: int, end_site: int) -> bytes:

@@ -1,13 +1,13 @@
 """How like the consensus a splice site on the genome is, and where that suggests an unseen intron."""
 
 import math
-from itertools import chain
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spata.assemble.evidence.placer import Placer
+from spata.profile.introns import ACCEPTOR_LEAD, DONOR_LEAD
 
 BACK, AHEAD = 6, 80
 """How far a splice site may lie inside the sequence that reads cover, and beyond it."""
@@ -15,50 +15,26 @@ DISTANCE_COST = 0.06
 """In bits, for each base that no read covers."""
 MIN_BITS = 14.0
 """For both sites together. About three in four guesses that pass it are annotated introns."""
-SHORTEST = 50
-"""A shorter gap is more likely exon."""
-
-# Rough percentages of A, C, G and T: a compromise between the consensus of animals and that of plants.
-_EXON_END = [(35, 35, 18, 12), (62, 12, 11, 15), (10, 4, 79, 7)]
-_INTRON_START = [
-    (0, 0, 100, 0),
-    (0, 1, 0, 99),
-    (60, 4, 30, 6),
-    (66, 10, 10, 14),
-    (12, 6, 70, 12),
-    (18, 15, 17, 50),
-]
-_TRACT = [(11, 27, 12, 50)] * 12
-_INTRON_END = [(25, 22, 28, 25), (6, 66, 1, 27), (100, 0, 0, 0), (0, 0, 100, 0)]
-_EXON_START = [(25, 13, 51, 11)]
-
-
-def _bits(rows: list[tuple[int, int, int, int]]) -> NDArray[np.float64]:
-    return np.log2(np.maximum(rows, 1e-6) / 25)
-
-
-_DONOR, _ACCEPTOR = _bits(_EXON_END + _INTRON_START), _bits(_TRACT + _INTRON_END + _EXON_START)
+SHORT_INTRONS = 0.055
+"""A gap shorter than all but this share of introns is more likely exon."""
 
 
 def likeliest_intron(placer: Placer, end_site: int, site: int) -> tuple[int, int] | None:
     """Its first site and the one after its last, between exons covered up to `end_site` and from `site`."""
-    best, intron = MIN_BITS, None
+    best, intron, model = MIN_BITS, None, placer.introns
+    shortest = max(model.shortest, model.length_under(SHORT_INTRONS))
     for sign, low, high in (1, end_site, site), (-1, -site, -end_site):
-        donor_bits, donor = _best(placer, _DONOR, len(_EXON_END), low, 1)
-        acceptor_bits, acceptor = _best(placer, _ACCEPTOR, len(_ACCEPTOR) - len(_EXON_START), high, -1)
-        if donor_bits + acceptor_bits > best and acceptor - donor >= SHORTEST:
+        donor_bits, donor = _best(placer, model.donor_bits, DONOR_LEAD, low, 1)
+        acceptor_bits, acceptor = _best(placer, model.acceptor_bits, ACCEPTOR_LEAD, high, -1)
+        if donor_bits + acceptor_bits > best and acceptor - donor >= shortest:
             best = donor_bits + acceptor_bits
             intron = (donor, acceptor) if sign > 0 else (-acceptor, -donor)
     return intron
 
 
 def site_bits(placer: Placer, start: int, end: int, strand: int) -> float:
-    """How like the consensus an intron's splice sites are, on strand 1 or -1."""
-    start, end = (start, end) if strand > 0 else (-end, -start)
-    donor = placer.genome(start - len(_EXON_END), start + len(_INTRON_START))
-    acceptor = placer.genome(end - len(_TRACT + _INTRON_END), end + len(_EXON_START))
-    rows = chain(zip(_DONOR.tolist(), donor, strict=False), zip(_ACCEPTOR.tolist(), acceptor, strict=False))
-    return math.fsum(row[code & 3] for row, code in rows)
+    """How like the organism's consensus an intron's splice sites are, on strand 1 or -1."""
+    return placer.sites.consensus_bits(start, end, strand)
 
 
 def _best(
