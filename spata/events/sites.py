@@ -24,7 +24,9 @@ def ascending(block: Block) -> Span:
 
 
 class Genome:
-    def __init__(self, index: GenomeIndex, shortest_intron: int = SHORTEST_INTRON, motifs: Iterable[str] = ()) -> None:
+    def __init__(
+        self, index: GenomeIndex, shortest_intron: int = SHORTEST_INTRON, motifs: Iterable[str] = ()
+    ) -> None:
         """`motifs` are the organism's own, such as GA-AG, which count beside the usual ones."""
         self.shortest_intron = shortest_intron
         self._index = index

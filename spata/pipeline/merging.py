@@ -75,7 +75,9 @@ def merge(
 def check_proteins(proteins: Source, limits: Limits = DEFAULT_LIMITS) -> None:
     """Refuse now, before long work, a file that `merge` would refuse."""
     if is_pipe(proteins):
-        raise InputError(f"{proteins.name} is a pipe, which can be read only once. Give the proteins as a file.")
+        raise InputError(
+            f"{proteins.name} is a pipe, which can be read only once. Give the proteins as a file."
+        )
     deque(read_proteins(proteins, limits), maxlen=0)
 
 

@@ -21,7 +21,9 @@ def with_codings(loci: Iterable[Locus], code: int, search: Search | None) -> Ite
         yield from ((locus, find_codings(locus, code)) for locus in loci)
         return
     stream = iter(loci)
-    while held := [(each, find_codings(each, code, SHORTEST_MATCHED)) for each in islice(stream, LOCI_AT_ONCE)]:
+    while held := [
+        (each, find_codings(each, code, SHORTEST_MATCHED)) for each in islice(stream, LOCI_AT_ONCE)
+    ]:
         proteins = list(dict.fromkeys(each.protein for _, codings in held for each in codings if each))
         matches = dict(zip(proteins, search(proteins), strict=True))
         for locus, codings in held:
@@ -31,7 +33,9 @@ def with_codings(loci: Iterable[Locus], code: int, search: Search | None) -> Ite
 
 
 def find_codings(locus: Locus, code: int, shortest: int = SHORTEST_PROTEIN) -> Codings:
-    return [None if each.partial else find_coding(locus.spell(each), code, shortest) for each in locus.transcripts]
+    return [
+        None if each.partial else find_coding(locus.spell(each), code, shortest) for each in locus.transcripts
+    ]
 
 
 def _matched(coding: Coding, match: Match | None) -> Coding | None:

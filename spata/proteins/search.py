@@ -6,11 +6,12 @@ candidates, and HMMER, as phmmer, aligns and scores those.
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from importlib import metadata
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from pyhmmer import __version__, easel, plan7
+from pyhmmer import easel, plan7
 from scipy.sparse import csr_array
 
 from spata.monitor import SILENT, Monitor
@@ -43,7 +44,7 @@ _GROUP_OF = bytes(
 
 
 class ProteinSearch:
-    version = __version__
+    version = metadata.version("pyhmmer")
 
     def __init__(self, known: Iterable[KnownProtein], threads: int = 1, monitor: Monitor = SILENT) -> None:
         self.known = list(known)
@@ -107,7 +108,8 @@ def _best_match(protein: str, candidates: list[KnownProtein]) -> Match | None:
         # Calibration serves E-values, and would take longer than the alignments. The cut is in bits.
         builder = plan7.Builder(_ALPHABET, EmN=20, EvN=20, EfN=20)
         pipeline = plan7.Pipeline(_ALPHABET, T=FEWEST_BITS, incT=FEWEST_BITS, F1=1, F2=1, F3=0.01)
-        for hit in pipeline.search_seq(_digital("query", protein[start:end]), targets, builder).included:
+        model = builder.build(_digital("query", protein[start:end]), pipeline.background)[0]
+        for hit in pipeline.search_hmm(model, targets).included:
             bits[int(hit.name)] += hit.score
             aligned[int(hit.name)] |= _aligned_residues(hit)
     best = max(range(len(candidates)), key=bits.__getitem__)

@@ -55,7 +55,8 @@ def event_line(event: EventRow) -> str:
         other_reference=event.other_reference and escape.cell(event.other_reference),
     )
     cells = [
-        ",".join(value) if isinstance(value, list) else "" if value is None else str(value) for value in safe[:-1]
+        ",".join(value) if isinstance(value, list) else "" if value is None else str(value)
+        for value in safe[:-1]
     ]
     return "\t".join(cells) + "\n"
 

@@ -61,8 +61,9 @@ def _localization(summary: dict[str, Any]) -> str:
     bowtie2 = f"Bowtie2 {summary['versions'].get('bowtie2', '')}".strip()
     if counts.get("anchored_reads", 0) < HARDLY_ANY * counts.get("aligned_reads", 0):
         return (
-            f"Only {percent(counts['anchored_reads'], counts['aligned_reads'])} of the reads tried with {bowtie2} "
-            f"matched the genome {genome}, so reads were grouped into loci mostly by shared k-mers."
+            f"Only {percent(counts['anchored_reads'], counts['aligned_reads'])} of the reads tried with "
+            f"{bowtie2} matched the genome {genome}, so reads were grouped into loci mostly by shared "
+            "k-mers."
         )
     aligned = "every read" if options["align_every_read"] else "each new stretch of sequence once"
     return (
@@ -76,13 +77,13 @@ def _proteins(summary: dict[str, Any]) -> str:
         return ""
     code, known = summary["organism"].get("genetic_code", STANDARD), summary["proteins"]
     text = (
-        f"The longest open reading frame of at least {SHORTEST_PROTEIN} codons on each transcript's sense strand "
-        f"was translated with NCBI's genetic code {code}."
+        f"The longest open reading frame of at least {SHORTEST_PROTEIN} codons on each transcript's sense "
+        f"strand was translated with NCBI's genetic code {code}."
     )
     if known:
         text += (
-            f" Proteins, and shorter frames that matched, were searched against the {known['sequences']:,} in "
-            f"{known['name']} with pyhmmer {summary['versions']['pyhmmer']}, among candidates that share words "
-            "with them, and unnamed genes were named after their best match."
+            f" Proteins, and shorter frames that matched, were searched against the {known['sequences']:,} "
+            f"in {known['name']} with pyhmmer {summary['versions']['pyhmmer']}, among candidates that share "
+            "words with them, and unnamed genes were named after their best match."
         )
     return text

@@ -67,10 +67,16 @@ def unlike_replicates(comparison: Comparison, conditions: dict[str, str]) -> lis
     found = []
     for number, spread in nearest.items():
         condition = conditions.get(names[number])
-        own = [nearest[other] for other in nearest if other != number and conditions.get(names[other]) == condition]
+        own = [
+            nearest[other]
+            for other in nearest
+            if other != number and conditions.get(names[other]) == condition
+        ]
         rest = [nearest[other] for other in nearest if conditions.get(names[other]) != condition]
         # A lone partner's spread is this sample's own, and says nothing of what is usual.
-        usual = max([float(np.median(each)) for each in (own if len(own) > 1 else [], rest) if each], default=np.inf)
+        usual = max(
+            [float(np.median(each)) for each in (own if len(own) > 1 else [], rest) if each], default=np.inf
+        )
         if spread > max(TIMES_THE_USUAL * usual, LEAST_SPREAD if conditions else LEAST_SPREAD_UNGROUPED):
             closest = int(np.nanargmin(comparison.spread[number]))
             is_near = TIMES_THE_USUAL * comparison.spread[number, closest] < spread

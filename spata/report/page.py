@@ -24,7 +24,9 @@ def make_environment(*folders: Path) -> Environment:
     environment.filters.update(
         number=wording.number, percent=wording.percent, size=wording.size, duration=wording.duration
     )
-    environment.globals.update(histogram=histogram, methods_paragraph=methods_paragraph, plots=plots, wording=wording)
+    environment.globals.update(
+        histogram=histogram, methods_paragraph=methods_paragraph, plots=plots, wording=wording
+    )
     return environment
 
 

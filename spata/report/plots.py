@@ -65,7 +65,7 @@ def group_numbers(summary: dict[str, Any]) -> dict[str, int]:
 
 
 def scatter(comparison: dict[str, Any]) -> list[Point]:
-    """Both components on one scale, so that distances can be compared. A label that finds no room is left out."""
+    """Both components on one scale, so that distances compare. A label with no room is left out."""
     names, (xs, ys) = comparison["samples"], zip(*comparison["components"], strict=True)
     extent = max((max(xs) - min(xs)) / (RIGHT - LEFT - 40), (max(ys) - min(ys)) / (BASELINE - TOP - 40)) or 1
     places = [
@@ -97,7 +97,9 @@ def heatmap(comparison: dict[str, Any]) -> Heatmap:
     """The scale runs to 1 from the lowest correlation, or from 0.9, so that trifles do not look large."""
     rows = comparison["correlation"]
     lowest = min(0.9, floor(20 * min(map(min, rows))) / 20)
-    shades = [[min(SHADES - 1, int(SHADES * (value - lowest) / (1 - lowest))) for value in row] for row in rows]
+    shades = [
+        [min(SHADES - 1, int(SHADES * (value - lowest) / (1 - lowest))) for value in row] for row in rows
+    ]
     labels = [_shortened(name) if len(rows) <= 2 * MOST_LABELLED else "" for name in comparison["samples"]]
     left = round(LETTER_WIDTH * 1.1 * max(map(len, labels)) + 16, 1)
     return Heatmap(labels, shades, lowest, left, round(min(44, (RIGHT - left) / len(rows)), 2))

@@ -61,7 +61,9 @@ LOCI_BETWEEN_CHECKS = 500
 def result_files(out: Path) -> dict[str, str]:
     """The media type of each file that the results in `out` have, of whichever version, by its path there."""
     try:
-        quants = quant_files(row["name"] for row in orjson.loads((out / "summary.json").read_bytes())["sample_statistics"])
+        quants = quant_files(
+            row["name"] for row in orjson.loads((out / "summary.json").read_bytes())["sample_statistics"]
+        )
     except (OSError, ValueError, LookupError, TypeError):  # older results, or none
         quants = []
     every = RESULT_FILES | dict.fromkeys(quants, _TABLE)
@@ -92,7 +94,9 @@ def write_results(
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         writer = LocusWriter(out, index, stack, run)
-        for number, coded in enumerate(with_codings(loci, run.organism.get("genetic_code", STANDARD), search)):
+        for number, coded in enumerate(
+            with_codings(loci, run.organism.get("genetic_code", STANDARD), search)
+        ):
             if number % LOCI_BETWEEN_CHECKS == 0:
                 monitor.check()
             writer.add(*coded)
@@ -112,6 +116,8 @@ def write_results(
 
 
 def _write_json(value: dict[str, Any], target: Path) -> bytes:
-    text = orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY)
+    text = orjson.dumps(
+        value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+    )
     target.write_bytes(text)
     return text

@@ -42,7 +42,9 @@ def sample_statistics(run: RunRecord, totals: SampleTotals) -> list[dict[str, An
                 "assigned": round(assigned),
                 "strandedness": ", ".join(sorted({each["strandedness"]["used"] for each in own})),
                 **{key: _mean(own, key) for key in ("three_prime_bias", "pre_mrna", "genomic_dna")},
-                "top_loci_share": round(float(totals.in_largest_loci[number]) / assigned, 4) if assigned else 0.0,
+                "top_loci_share": round(float(totals.in_largest_loci[number]) / assigned, 4)
+                if assigned
+                else 0.0,
             }
         )
     return rows
@@ -79,4 +81,6 @@ def _mean(libraries: list[dict[str, Any]], key: str) -> float | None:
     """Of the libraries in which it was measured, by their fragments."""
     values = [((each.get("profile") or {}).get(key), each["fragments"]) for each in libraries]
     weight = sum(fragments for value, fragments in values if value is not None)
-    return round(sum(value * fragments for value, fragments in values if value) / weight, 4) if weight else None
+    return (
+        round(sum(value * fragments for value, fragments in values if value) / weight, 4) if weight else None
+    )

@@ -21,7 +21,8 @@ class SortedLines:
     def add(self, text: str) -> None:
         self._held += text.splitlines(keepends=True)
         if len(self._held) >= HELD_LINES:
-            run = self._stack.enter_context(TemporaryFile("w+", encoding="utf-8", dir=self._target.parent))
+            folder = self._target.parent
+            run = self._stack.enter_context(TemporaryFile("w+", encoding="utf-8", dir=folder))  # noqa: SIM115
             run.writelines(sorted(self._held, key=self._position))
             run.seek(0)
             self._runs.append(run)

@@ -18,17 +18,19 @@ MANY_FLAGGED, FEWEST_FLAGGED = 0.1, 5
 
 WHY_FEW = {
     "too_sparse": "Most others overlap too few reads to assemble. The likely cause is too few reads for this "
-    "transcriptome, or DNA in place of RNA. Assemble all samples of the species in one job, or sequence deeper.",
+    "transcriptome, or DNA in place of RNA. Assemble all samples of the species in one job, or sequence "
+    "deeper.",
     "in_fragments": "Most others are in partial or faint sequences, in fragments.fa. The likely cause is too "
-    "few reads, or degraded RNA. Assemble all samples of the species in one job, or lower the confidence cut.",
-    "background": "Most others lie in loci but fit no transcript. Likely causes are unspliced RNA, genomic DNA, "
-    "or foreign sequence in the reads. Look at the reads with FastQC, and at a known gene in IGV.",
+    "few reads, or degraded RNA. Assemble all samples of the species in one job, or lower the confidence "
+    "cut.",
+    "background": "Most others lie in loci but fit no transcript. Likely causes are unspliced RNA, genomic "
+    "DNA, or foreign sequence in the reads. Look at the reads with FastQC, and at a known gene in IGV.",
     "skipped": "Most others lie in regions whose assembly crashed, perhaps for lack of memory. Run it again "
     "with more.",
 }
 WHY_FLAGGED = {
-    "reads_left_out": "Most had more reads than a graph is built from. The likely cause is that repeats, rRNA "
-    "or foreign sequence tie many genes together. Give a genome if there is one, or remove rRNA reads.",
+    "reads_left_out": "Most had more reads than a graph is built from. The likely cause is that repeats, "
+    "rRNA or foreign sequence tie many genes together. Give a genome if there is one, or remove rRNA reads.",
     "too_many_paths": "Most have more paths than this method lists. Use the method phased.",
 }
 WHY_TANGLED = (
@@ -49,7 +51,10 @@ def judge(summary: dict[str, Any], comparison: Comparison | None, flags: Counter
     warnings = [*grave, *flagged, *unlike, *summary["warnings"]]
     level = "poor" if grave or not assembled else "check" if warnings else "good"
     reasons = list(_reasons(summary, None if grave or unlike else comparison))
-    return {"warnings": warnings, "verdict": {"level": level, "headline": HEADLINES[level], "reasons": reasons}}
+    return {
+        "warnings": warnings,
+        "verdict": {"level": level, "headline": HEADLINES[level], "reasons": reasons},
+    }
 
 
 def _reasons(summary: dict[str, Any], agreeing: Comparison | None) -> Iterator[str]:
@@ -89,14 +94,16 @@ def _other_species(summary: dict[str, Any], comparison: Comparison | None) -> tu
 
 
 def _crossed_mates(summary: dict[str, Any], foreign: list[str]) -> Iterator[str]:
-    crossed = [each for each in summary["libraries"] if each["sample"] not in foreign and _mates_lie_apart(each)]
+    crossed = [
+        each for each in summary["libraries"] if each["sample"] not in foreign and _mates_lie_apart(each)
+    ]
     if crossed:
         files = [file["name"] for file in crossed[0]["files"][:2]]
         yield (
-            f"{_samples([each['sample'] for each in crossed])} may have wrongly paired files: the two reads of "
-            "a pair seldom lie an insert's length apart, which breaks transcripts up. The likely cause is first "
-            "reads of one sample given with second reads of another, or files that were filtered or sorted "
-            f"apart. Check the pairing, starting with {listed(files)}, and run the job again."
+            f"{_samples([each['sample'] for each in crossed])} may have wrongly paired files: the two reads "
+            "of a pair seldom lie an insert's length apart, which breaks transcripts up. The likely cause "
+            "is first reads of one sample given with second reads of another, or files that were filtered "
+            f"or sorted apart. Check the pairing, starting with {listed(files)}, and run the job again."
         )
 
 
@@ -111,18 +118,18 @@ def _few_in_transcripts(summary: dict[str, Any]) -> Iterator[str]:
     noun = fragment_noun(summary["libraries"])
     kept = summary["input_fragments"] - fates["too_short"]
     if fates["in_transcripts"] < FEW_IN_TRANSCRIPTS * (kept - sum(map(_unspliced, rows))):
-        cause = WHY_FEW[max(WHY_FEW, key=fates.__getitem__)]
-        yield f"Only {percent(fates['in_transcripts'], kept)} of the usable {noun} are in transcripts. {cause}"
+        share, cause = percent(fates["in_transcripts"], kept), WHY_FEW[max(WHY_FEW, key=fates.__getitem__)]
+        yield f"Only {share} of the usable {noun} are in transcripts. {cause}"
         return
     least = min(FEW_IN_TRANSCRIPTS, fates["in_transcripts"] / max(kept, 1) / 2)
     poor = [row for row in rows if row["assigned"] < least * (row["kept"] - _unspliced(row))]
     if poor and len(poor) < len(rows):
         share = percent(sum(row["assigned"] for row in poor), sum(row["kept"] for row in poor))
         yield (
-            f"{_samples([row['name'] for row in poor])}: only {share} of the usable {noun} are in transcripts, "
-            f"against {percent(fates['in_transcripts'], kept)} in the whole job. Likely causes are another "
-            "species, genomic DNA or a failed library. Search a few reads with BLAST, and leave the sample out "
-            "of comparisons until you know."
+            f"{_samples([row['name'] for row in poor])}: only {share} of the usable {noun} are in "
+            f"transcripts, against {percent(fates['in_transcripts'], kept)} in the whole job. Likely causes "
+            "are another species, genomic DNA or a failed library. Search a few reads with BLAST, and "
+            "leave the sample out of comparisons until you know."
         )
 
 
@@ -160,7 +167,8 @@ def _unlike_replicates(summary: dict[str, Any], comparison: Comparison) -> Itera
     )
     yield (
         f"{subject} unlike {'its' if len(found) == 1 else 'their'} replicates in gene expression. {cause} "
-        "Look at the PCA and your records, and correct or leave out a wrong sample before testing for changes."
+        "Look at the PCA and your records, and correct or leave out a wrong sample before testing for "
+        "changes."
     )
 
 

@@ -48,11 +48,13 @@ class LocusWriter:
         self._gene_map = create("gene_trans_map.tsv")
         self._gfa = create("graphs.gfa", formats.GFA_HEADER)
         self._events = create("events.tsv", formats.EVENTS_HEADER)
-        self._inclusion = create("event_inclusion.tsv", "\t".join(["event_id", *escape.headings(samples)]) + "\n")
+        self._inclusion = create(
+            "event_inclusion.tsv", "\t".join(["event_id", *escape.headings(samples)]) + "\n"
+        )
         self._shortest_intron = introns.get("shortest", SHORTEST_INTRON)
         self._genome = Genome(index, self._shortest_intron, introns.get("motifs", ())) if index else None
         self._graphs = GraphWriter(stack.enter_context((out / "graphs.json").open("wb", WRITE_BUFFER_BYTES)))
-        self._tally = Tally(Abundance(stack.enter_context(TemporaryFile(dir=out))))
+        self._tally = Tally(Abundance(stack.enter_context(TemporaryFile(dir=out))))  # noqa: SIM115
 
     def add(self, locus: Locus, codings: Codings | None = None) -> None:
         tally = self._tally
@@ -145,7 +147,9 @@ def _row(locus: Locus, places: list[Piece], longest: int, offset: int, size: int
         flags=tuple(locus.flags),
         offset=offset,
         length=size,
-        confidence=max([each.confidence for each in locus.transcripts if each.confidence is not None], default=None),
+        confidence=max(
+            [each.confidence for each in locus.transcripts if each.confidence is not None], default=None
+        ),
     )
 
 

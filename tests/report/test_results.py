@@ -10,7 +10,7 @@ from spata.monitor import Monitor
 from spata.report.graphs import SCHEMA
 from spata.report.lookup import iter_rows, read_graph
 from spata.report.record import FATES, RunRecord
-from spata.report.results import ARCHIVE, RESULT_FILES, write_results
+from spata.report.results import ARCHIVE, RESULT_FILES, result_files, write_results
 from spata.report.summary import n50
 from tests.drawn import draw
 from tests.report.examples import example_loci, read_fasta
@@ -28,17 +28,16 @@ def table(path):
 
 
 def test_every_listed_file_is_written_and_archived(results):
-    assert {path.name for path in results.iterdir()} == set(RESULT_FILES)
+    written = {str(path.relative_to(results)) for path in results.rglob("*") if path.is_file()}
+    assert written == set(result_files(results)) == {*RESULT_FILES, "quant/sample/quant.sf"}
     with tarfile.open(results / ARCHIVE) as archive:
         held = {member.name: archive.extractfile(member).read() for member in archive}
-    assert held == {
-        f"spata-results/{name}": (results / name).read_bytes() for name in RESULT_FILES.keys() - {ARCHIVE}
-    }
+    assert held == {f"spata-results/{name}": (results / name).read_bytes() for name in written - {ARCHIVE}}
 
 
 def test_a_second_run_gives_the_same_bytes(results, tmp_path, index):
     write(tmp_path, index, example_loci(), seconds={"read": 9})
-    for name in RESULT_FILES.keys() - {"summary.json", "report.html", ARCHIVE}:
+    for name in result_files(results).keys() - {"summary.json", "report.html", ARCHIVE}:
         assert (tmp_path / name).read_bytes() == (results / name).read_bytes()
 
 
