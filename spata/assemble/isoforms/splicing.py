@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from spata.assemble.evidence import unplaced_splicing
-from spata.assemble.evidence.jumps import is_jump
+from spata.assemble.evidence.jumps import is_jump, is_odd
 from spata.assemble.evidence.placer import Placer, intron_between
 from spata.assemble.graph.nodes import Node, continuation
 from spata.assemble.graph.threads import Threads
@@ -79,9 +79,7 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> tuple[Joint, tu
             pair for pair in pairwise(matches) if pair[0].end - FUZZ <= middle <= pair[1].start + FUZZ
         ]:
             first, second = min(near, key=lambda pair: abs(pair[1].start - middle))
-            odd = not second.signal and (
-                first.window == second.window or is_jump(first, second, sequence, placer)
-            )
+            odd = is_odd(first, second, sequence, placer)
             return Joint(intron_between(first, second), second.signal, odd), (first.end_site, second.site)
         if any(match.start < middle - FUZZ and middle + FUZZ < match.end for match in matches):
             return Joint(), None
