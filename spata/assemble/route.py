@@ -1,22 +1,16 @@
 """The whole route from one bin's reads to its loci."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spata.annotation import Annotation
 from spata.assemble.evidence.placer import Placer
-from spata.assemble.graph.backbones import Backbones, grow_backbones
-from spata.assemble.graph.bridges import bridge
-from spata.assemble.graph.foreign_ends import trim_foreign_ends
-from spata.assemble.graph.nodes import Graph, Node
-from spata.assemble.graph.patching import patch_and_cut
-from spata.assemble.graph.read_support import supported_graph
-from spata.assemble.graph.simplify import drop_tips, simplify, trim_filled_ends
+from spata.assemble.graph.building import build_components
+from spata.assemble.graph.nodes import Node
 from spata.assemble.graph.threads import Threads, thread_fragments
-from spata.assemble.graph.unseen_junctions import close_gaps
 from spata.assemble.isoforms import candidates as calling
 from spata.assemble.isoforms.candidates import Call
 from spata.assemble.isoforms.cutting import cut_pieces
@@ -32,13 +26,10 @@ from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
 from spata.assemble.methods.strategy import Strategy
 from spata.genome import GenomeIndex
-from spata.inputs import OPTION_RANGES, Method, Options
+from spata.inputs import Method, Options
 from spata.model import Locus
 from spata.profile.model import Profile
 from spata.reads.packed import MarkedChunk
-
-SPREAD = 4
-"""e1 is raised by this many times the usual share of differences, so that few reads exceed it by chance."""
 
 
 @dataclass(frozen=True)
@@ -73,24 +64,20 @@ def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequen
 
 def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     strategy = STRATEGIES[options.method]
-    options = replace(options, e1=min(OPTION_RANGES["e1"][1], options.e1 + SPREAD * profile.differences))
-    backbones = grow_backbones(reads.chunks(), options, by_longest_overlap=strategy.by_longest_overlap)
-    flags = [] if backbones.complete else ["reads_left_out"]
-    if len(backbones.bases) < calling.MIN_LENGTH // 2:
-        return Graphs([], None, None, flags)
-    placer = (
-        Placer(reads.index, reads.windows, backbones.bases, profile.introns, profile.divergence)
-        if reads.index and len(reads.windows)
-        else None
+    components, placer, complete = build_components(
+        reads.chunks,
+        lambda bases: (
+            Placer(reads.index, reads.windows, bases, profile.introns, profile.divergence)
+            if reads.index and len(reads.windows)
+            else None
+        ),
+        options,
+        profile,
+        _worth_threading,
+        by_longest_overlap=strategy.by_longest_overlap,
+        trim=strategy.trim,
     )
-    twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
-    graph = supported_graph(twins, reads.chunks(), profile)
-    simplify(graph)
-    if strategy.trim:
-        strategy.trim(graph)
-    if placer:
-        _mend_ends(graph, backbones, placer, profile)
-    components = list(filter(_worth_threading, graph.components()))
+    flags = [] if complete else ["reads_left_out"]
     if not components:
         return Graphs([], placer, None, flags)
     threads = thread_fragments(components, reads.chunks(), profile)
@@ -109,16 +96,6 @@ def call_transcripts(
     if not len(graph.classes.counts):
         return [], []
     return STRATEGIES[options.method].call(graph, placer, profile)
-
-
-def _mend_ends(graph: Graph, backbones: Backbones, placer: Placer, profile: Profile) -> None:
-    close_gaps(graph, backbones, placer, profile)
-    graph.compact()
-    for nodes in filter(_worth_threading, graph.components()):
-        trim_foreign_ends(graph, nodes, placer)
-    drop_tips(graph)
-    graph.compact()
-    trim_filled_ends(graph)
 
 
 def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:

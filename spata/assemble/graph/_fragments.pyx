@@ -17,6 +17,7 @@ cdef enum:
     CELL_BITS = 3
     MEASURING_ROOM = 600  # a fragment's length is sampled only where a long one would have fitted too
     MAX_PATH = 256
+    TOGETHER = 3  # points for mates in one component: less than a mismatch costs
 
 CELL = 1 << CELL_BITS
 cdef int LONGEST_FRAGMENT = model.LONGEST_FRAGMENT
@@ -32,6 +33,14 @@ cdef struct Record:
     int32_t halves
 
 
+cdef struct Mate:
+    const uint8_t *bases
+    const uint8_t *flipped
+    int length
+    int sense  # 1 if it lies on the graph as it is, -1 if flipped, or 0
+    Alignment alignment
+
+
 cdef class FragmentCounter:
     cdef:
         Threader graph
@@ -39,13 +48,15 @@ cdef class FragmentCounter:
         const int8_t[::1] senses
         const int32_t[::1] components
         const int64_t[::1] cells
-        vector[uint8_t] first_flipped, second_flipped
+        vector[uint8_t] flipped
         vector[int32_t] changes, dissent, path_vertices, path_starts, left_ends, right_ends, lengths, strays
         vector[Record] records
         KeyIndex record_index, path_index
 
     def __init__(self, Threader graph, components, cells, senses, bint stranded):
         self.graph, self.components, self.cells, self.senses, self.stranded = graph, components, cells, senses, stranded
+        graph.components = &self.components[0]
+        graph.find_copies()
         self.changes.resize(graph.bases.shape[0] + 1)
         self.dissent.resize(4 * graph.bases.shape[0])
         self.left_ends.resize(self.cells[self.cells.shape[0] - 1])
@@ -144,37 +155,55 @@ cdef class FragmentCounter:
             return -1
         return sense
 
+    cdef int align_pair(self, Mate *leader, Mate *follower, int sense, int coin) noexcept nogil:
+        """The follower takes the leader's strand and, where copies tie, its component. Return their score."""
+        leader.sense = self.orient(leader.bases, leader.flipped, leader.length, sense, coin, &leader.alignment)
+        cdef int32_t component = self.components[leader.alignment.vertices[0]] if leader.sense else -1
+        self.graph.favoured = component
+        follower.sense = self.orient(
+            follower.bases, follower.flipped, follower.length, -(leader.sense or sense), coin, &follower.alignment
+        )
+        self.graph.favoured = -1
+        cdef int score = leader.alignment.score if leader.sense else 0
+        if follower.sense:
+            score += follower.alignment.score + TOGETHER * (self.components[follower.alignment.vertices[0]] == component)
+        return score
+
+    cdef void align_fragment(self, Mate *first, Mate *second, int sense, int coin) noexcept nogil:
+        """Among copies, either mate may be the one that tells which."""
+        cdef Mate other_first, other_second
+        cdef int score = self.align_pair(first, second, sense, coin)
+        if first.sense and second.length and self.graph.copied[first.alignment.vertices[0]]:
+            if score < first.length + second.length + TOGETHER:
+                other_first, other_second = first[0], second[0]
+                if self.align_pair(&other_second, &other_first, -sense, coin) > score:
+                    first[0], second[0] = other_first, other_second
+
     def add(self, const uint8_t[::1] bases, const int64_t[::1] offsets, const uint16_t[::1] libraries):
-        cdef Alignment a, b
+        cdef Mate mates[2]
+        cdef Mate *mate
         cdef Py_ssize_t fragment
-        cdef const uint8_t *first
-        cdef const uint8_t *second
-        cdef int first_length, second_length, sense, first_sense, second_sense, group, halves
+        cdef int i, group, both
         for fragment in range(libraries.shape[0]):
-            first, second = &bases[offsets[2 * fragment]], &bases[offsets[2 * fragment + 1]]
-            first_length, second_length = second - first, offsets[2 * fragment + 2] - offsets[2 * fragment + 1]
-            self.first_flipped.resize(first_length)
-            self.second_flipped.resize(second_length)
-            reverse_complement(first, first_length, self.first_flipped.data())
-            reverse_complement(second, second_length, self.second_flipped.data())
-            sense = self.senses[libraries[fragment]] if self.stranded else 0
-            first_sense = self.orient(first, self.first_flipped.data(), first_length, sense, fragment, &a)
-            sense = first_sense or sense
-            second_sense = self.orient(second, self.second_flipped.data(), second_length, -sense, fragment, &b)
-            group = 2 * libraries[fragment] + ((first_sense or -second_sense) < 0)
-            if first_sense:
-                self.pile(&a, first if first_sense > 0 else self.first_flipped.data())
-            if second_sense:
-                self.pile(&b, second if second_sense > 0 else self.second_flipped.data())
-            if first_sense and second_sense and self.keep_pair(group, &a, &b):
+            self.flipped.resize(offsets[2 * fragment + 2] - offsets[2 * fragment])
+            for i in range(2):
+                mate = &mates[i]
+                mate.bases, mate.length = &bases[offsets[2 * fragment + i]], offsets[2 * fragment + i + 1] - offsets[2 * fragment + i]
+                mate.flipped = self.flipped.data() + i * mates[0].length
+                reverse_complement(mate.bases, mate.length, <uint8_t *>mate.flipped)
+            self.align_fragment(&mates[0], &mates[1], self.senses[libraries[fragment]] if self.stranded else 0, fragment)
+            group = 2 * libraries[fragment] + ((mates[0].sense or -mates[1].sense) < 0)
+            both = mates[0].sense and mates[1].sense
+            for i in range(2):
+                if mates[i].sense:
+                    self.pile(&mates[i].alignment, mates[i].bases if mates[i].sense > 0 else mates[i].flipped)
+            if both and self.keep_pair(group, &mates[0].alignment, &mates[1].alignment):
                 continue
-            halves = 1 if first_sense and second_sense else 2
-            if first_sense:
-                self.keep(group, self.span_of(&a), Span(-1, 0, 0), halves)
-                self.strays[2 * a.vertices[0] + (first_sense > 0)] += second_length > 0
-            if second_sense:
-                self.keep(group, self.span_of(&b), Span(-1, 0, 0), halves)
-                self.strays[2 * b.vertices[0] + (second_sense > 0)] += first_length > 0
+            for i in range(2):
+                mate = &mates[i]
+                if mate.sense:
+                    self.keep(group, self.span_of(&mate.alignment), Span(-1, 0, 0), 1 if both else 2)
+                    self.strays[2 * mate.alignment.vertices[0] + (mate.sense > 0)] += mates[1 - i].length > 0
 
     def consensus(self):
         """The graph's bases, corrected where most reads say otherwise, and the coverage of each."""

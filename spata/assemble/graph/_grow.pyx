@@ -2,19 +2,33 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libcpp.algorithm cimport lower_bound, reverse
 from libcpp.vector cimport vector
 
-from spata.kmers cimport DOUBTFUL, LETTER, UNKNOWN, KeyIndex, are_equal, kmer_at, reverse_complement, to_array
+from spata.kmers cimport DOUBTFUL, LETTER, UNKNOWN, KeyIndex, are_equal, kmer_at, mix, reverse_complement, to_array
 
 cdef enum:
     FREE = 0
-    GROWING = 1
-    USED = 2
+    RELEASED = 1  # free, and known to be of another copy than an earlier backbone
+    SHARED = 2  # laid where two copies are alike, so the other may borrow it
+    TAKEN = 3
+
+cdef enum:
     MAX_TRIES = 3  # a read may join and leave one backbone this often, or a tandem repeat would never end
     MAX_CANDIDATES = 400  # reads looked at for one k-mer
     WELL_READ = 8  # on a backbone of so many reads, a base that only one covers is doubtful
     SURE_VOTE = 4  # a good base outweighs this many doubtful ones
+    CLIP = 12  # bases at either end of a read that may be foreign
+    CLIPPED_DIFFERENCES = 3  # fewer among them are errors
+    TAIL_DISCOUNT = 16  # of a read's say in the bases that may be foreign
+    PHASE_WEIGHT = 64  # the say of a fragment that is known to be of this copy; one of another has as much less
+    SITE_READS = 3  # good bases of each kind that make a site, where copies or alleles differ
+    SITE_SHARE = 16  # the rarer is at least one in so many
+    COPY_SITES = 4  # so many sites
+    COPY_SPAN = 400  # within so many bases may be two copies, and are grown apart
+    GUIDE_STEPS = 20  # for each base that is placed on the genome
+    LONGEST_BORROWED = 1000  # bases that a copy may grow on shared reads alone
 
 
 cdef struct Errors:
@@ -25,8 +39,15 @@ cdef struct Errors:
 cdef struct Laid:
     int32_t read  # twice its number, plus 1 if reverse-complemented
     int start, end  # on the backbone
+    int first, last  # likewise, without what is clipped
     const uint8_t *bases
     Errors errors
+    uint8_t state  # before it was laid
+
+
+cdef struct Phase:  # how a fragment stands to one backbone
+    int32_t backbone
+    int16_t agreed, dissented
 
 
 cdef inline void tally(Errors *errors, uint8_t base, uint8_t consensus) noexcept nogil:
@@ -44,6 +65,25 @@ cdef inline bint tolerable(Errors *errors, int length, double e1, int e2) noexce
     return errors.halves <= 2 * e1 * length and errors.longest_run <= e2
 
 
+cdef inline bint is_site(int own, int other) noexcept nogil:
+    return min(own, other) >= SITE_READS and SITE_SHARE * min(own, other) >= max(own, other)
+
+
+cdef inline bint any_vote(int32_t *column) noexcept nogil:
+    return column[0] or column[1] or column[2] or column[3]
+
+
+cdef inline uint8_t call_base(int32_t *column, int best) noexcept nogil:
+    cdef int letter
+    for letter in range(4):
+        if column[letter] > column[best]:
+            best = letter
+    if not column[best]:
+        return UNKNOWN | DOUBTFUL
+    cdef int others = column[0] + column[1] + column[2] + column[3] - column[best]
+    return best | DOUBTFUL if column[best] - others < SURE_VOTE - 1 else best
+
+
 def overlaps(const uint8_t[::1] a, const uint8_t[::1] b, double e1, int e2):
     cdef Errors errors = Errors(0, 0, 0)
     for i in range(a.shape[0]):
@@ -55,39 +95,48 @@ cdef class Grower:
     cdef:
         int k, e2, longest_read
         double e1
-        bint by_longest_overlap
+        bint by_longest_overlap, clips
         int64_t steps
         const int64_t[::1] offsets
         const uint8_t[::1] forward
-        vector[uint8_t] reverse, state, tries, backbone
-        vector[int32_t] last_backbone, entry_reads, priority
+        vector[uint8_t] backward, state, tries, foreign, backbone
+        vector[int32_t] last_backbone, entry_reads
         vector[uint16_t] entry_offsets
         KeyIndex index
         vector[Laid] growing, laid
+        vector[Phase] phases
+        vector[int] sites
         int32_t number
+        int own_end  # of the last read that is not borrowed
+        bint borrows
+        object guide
+        readonly int guesses  # sites, on backbones with a copy, at which no fragment knew the way
+        int own_guesses
         # What has been grown
         vector[uint8_t] pool
         vector[uint16_t] depth
         vector[int64_t] starts
         vector[int32_t] read_counts, layout
 
-    def __init__(self, bases, offsets, int k, double e1, int e2, bint by_longest_overlap):
-        self.forward, self.offsets = bases, offsets
+    def __init__(self, bases, offsets, int k, double e1, int e2, bint by_longest_overlap, bint clips, guide):
+        self.forward, self.offsets, self.clips, self.guide = bases, offsets, clips, guide
         self.k, self.e1, self.e2, self.by_longest_overlap = k, e1, e2, by_longest_overlap
         cdef int32_t read, count = self.offsets.shape[0] - 1
-        self.reverse.resize(self.forward.shape[0] + 1)
+        self.backward.resize(self.forward.shape[0] + 1)
         self.state.resize(count)
         self.tries.resize(count)
+        self.foreign.resize(count)
         self.last_backbone.resize(count, -1)
+        self.phases.resize(count // 2 + 1, Phase(-1, 0, 0))
         self.layout.resize(3 * count, -1)
         self.starts.push_back(0)
         self.index.reserve(self.forward.shape[0] // 32)
         for read in range(count):
             if self.length(read) < k:
-                self.state[read] = USED
+                self.state[read] = TAKEN
                 continue
             self.longest_read = max(self.longest_read, self.length(read))
-            reverse_complement(self.bases(2 * read), self.length(read), &self.reverse[self.offsets[read]])
+            reverse_complement(self.bases(2 * read), self.length(read), &self.backward[self.offsets[read]])
             self.enter(2 * read)
             self.enter(2 * read + 1)
 
@@ -96,7 +145,7 @@ cdef class Grower:
 
     cdef inline const uint8_t *bases(self, int32_t oriented) noexcept nogil:
         if oriented & 1:
-            return &self.reverse[self.offsets[oriented >> 1]]
+            return &self.backward[self.offsets[oriented >> 1]]
         return &self.forward[self.offsets[oriented >> 1]]
 
     cdef void enter(self, int32_t oriented) except *:
@@ -110,66 +159,167 @@ cdef class Grower:
                 return
             offset = min(last, offset + (self.k if offset >= self.k else (self.k + 1) // 2))
 
+    cdef inline Phase *phase(self, Laid *laid) noexcept nogil:
+        cdef Phase *phase = &self.phases[laid.read >> 2]
+        if phase.backbone != self.number:
+            phase[0] = Phase(self.number, 0, 0)
+        return phase
+
+    cdef bint fits(self, Laid *laid, int overlap) noexcept nogil:
+        cdef int i = laid.first - laid.start, length = overlap - i
+        laid.errors = Errors(0, 0, 0)
+        while i < overlap and tolerable(&laid.errors, length, self.e1, self.e2):
+            if i + 8 <= overlap and are_equal(laid.bases + i, &self.backbone[laid.start + i]):
+                i, laid.errors.run = i + 8, 0
+            else:
+                tally(&laid.errors, laid.bases[i], self.backbone[laid.start + i])
+                i += 1
+        return tolerable(&laid.errors, length, self.e1, self.e2)
+
+    cdef bint fits_clipped(self, Laid *laid, int overlap) noexcept nogil:
+        cdef int i, differences = 0
+        if 2 * (overlap - CLIP) < 3 * self.k - 4:
+            return False
+        for i in range(CLIP):
+            differences += (laid.bases[i] ^ self.backbone[laid.start + i]) & LETTER != 0
+        laid.first += CLIP
+        if differences < CLIPPED_DIFFERENCES or not self.fits(laid, overlap):
+            return False
+        self.foreign[laid.read >> 1] = True
+        return self.clips
+
     cdef void recruit(self, uint64_t kmer, int at) except *:
         """Lay on the backbone the free reads that share its k-mer at `at` and overlap it."""
         cdef int32_t entry = self.index.first(kmer), read
-        cdef int i, overlap, seen = 0, size = self.backbone.size()
+        cdef int overlap, seen = 0, size = self.backbone.size()
+        cdef uint8_t last_state = SHARED if self.borrows and size < self.own_end + LONGEST_BORROWED else RELEASED
         cdef Laid laid
         while entry >= 0 and seen < MAX_CANDIDATES:
             laid.read, laid.start = self.entry_reads[entry], at - self.entry_offsets[entry]
             read = laid.read >> 1
             entry = self.index.after(entry)
             seen += 1
-            if self.state[read] != FREE or laid.start < 0:
+            laid.state = self.state[read]
+            if laid.state > last_state or laid.start < 0:
                 continue
             if self.last_backbone[read] != self.number:
                 self.last_backbone[read], self.tries[read] = self.number, 0
             if self.tries[read] >= MAX_TRIES:
                 continue
             laid.end, laid.bases = laid.start + self.length(read), self.bases(laid.read)
-            laid.errors = Errors(0, 0, 0)
+            laid.first, laid.last = laid.start, laid.end
             overlap = min(laid.end, size) - laid.start
             self.steps += overlap
-            i = 0
-            while i < overlap and tolerable(&laid.errors, overlap, self.e1, self.e2):
-                if i + 8 <= overlap and are_equal(laid.bases + i, &self.backbone[laid.start + i]):
-                    i, laid.errors.run = i + 8, 0
-                else:
-                    tally(&laid.errors, laid.bases[i], self.backbone[laid.start + i])
-                    i += 1
-            if not tolerable(&laid.errors, overlap, self.e1, self.e2):
+            if not (self.fits(&laid, overlap) or self.fits_clipped(&laid, overlap)):
                 continue
             self.tries[read] += 1
+            self.state[read] = TAKEN
+            self.borrows |= laid.state == RELEASED
+            self.note_sites(&laid)
             if laid.end <= size:
-                self.state[read] = USED
-                self.laid.push_back(laid)
+                self.lay(&laid)
             else:
-                self.state[read] = GROWING
                 self.growing.push_back(laid)
         self.steps += seen
 
-    cdef uint8_t vote(self) noexcept nogil:
-        """The next base. A read's say is its overlap to the fourth power, so a repeat cannot divert the backbone."""
-        cdef int64_t votes[4]
-        cdef uint8_t sure[4]
-        cdef int i, at, best = 0, size = self.backbone.size()
-        cdef int64_t weight
-        cdef uint8_t base
-        for i in range(4):
-            votes[i] = sure[i] = 0
+    cdef inline void lay(self, Laid *laid) except *:
+        self.laid.push_back(laid[0])
+        if laid.state != SHARED:
+            self.own_end = max(self.own_end, laid.last)
+
+    cdef inline void note_site(self, Laid *laid, int at) noexcept nogil:
+        cdef uint8_t base = laid.bases[at - laid.start]
+        if base & DOUBTFUL:
+            return
+        if (base ^ self.backbone[at]) & LETTER:
+            self.phase(laid).dissented += 1
+        else:
+            self.phase(laid).agreed += 1
+
+    cdef void note_sites(self, Laid *laid) noexcept nogil:
+        cdef int i = lower_bound(self.sites.begin(), self.sites.end(), laid.first) - self.sites.begin()
+        while i < self.sites.size() and self.sites[i] < laid.last:
+            self.note_site(laid, self.sites[i])
+            i += 1
+
+    cdef void vote(self) except *:
+        """Add the next base."""
+        cdef int sure[4]
+        cdef int i, best, rival = 0, size = self.backbone.size()
+        cdef uint8_t base = 0, letters = 0
+        sure[:] = [0, 0, 0, 0]
         for i in range(self.growing.size()):
-            at = size - self.growing[i].start
-            base = self.growing[i].bases[at]
+            base = self.growing[i].bases[size - self.growing[i].start]
+            sure[base & 3] += not base & DOUBTFUL
+            letters |= 1 << (base & 3)
+        best = base & 3
+        if letters == 1 << best:
+            self.backbone.push_back(best if sure[best] else best | DOUBTFUL)
+            return
+        for i in range(4):
+            best = i if sure[i] > sure[best] else best
+        for i in range(4):
+            rival = max(rival, sure[i]) if i != best else rival
+        cdef bint parting = not self.by_longest_overlap and is_site(sure[best], rival + 1)
+        best = self.weigh(parting)
+        self.backbone.push_back(best if sure[best] else best | DOUBTFUL)
+        if parting:
+            self.sites.push_back(size)
+            for i in range(self.growing.size()):
+                self.note_site(&self.growing[i], size)
+
+    cdef int weigh(self, bint parting) except -1:
+        """Settle a disputed base. A read's say is its overlap to the fourth power, so a repeat cannot divert it.
+
+        Where copies part, the earlier sites of a read and its mate say which copy it follows.
+        """
+        cdef double votes[4]
+        cdef double weight
+        cdef int i, at, standing, known = 0, best = 0, size = self.backbone.size()
+        cdef uint8_t base
+        cdef Laid *laid
+        votes[:] = [0, 0, 0, 0]
+        for i in range(self.growing.size()):
+            laid = &self.growing[i]
+            at = size - laid.start
+            base = laid.bases[at]
             weight = at * (0 if base & UNKNOWN else 1 if base & DOUBTFUL else SURE_VOTE)
-            sure[base & 3] |= not base & DOUBTFUL
             if self.by_longest_overlap:
                 votes[base & 3] = max(votes[base & 3], weight)
-            else:
-                votes[base & 3] += weight * at * at * at
+                continue
+            standing = self.phase(laid).agreed - 2 * self.phase(laid).dissented
+            if standing < 0 or laid.errors.halves > 1 or laid.state == SHARED:
+                weight /= PHASE_WEIGHT
+            elif standing and parting:
+                weight *= PHASE_WEIGHT
+            known += standing != 0
+            votes[base & 3] += weight * at * at * at / (TAIL_DISCOUNT if self.clips and laid.end - size <= CLIP else 1)
         for i in range(1, 4):
             if votes[i] > votes[best]:
                 best = i
-        return best if sure[best] else best | DOUBTFUL
+        if parting and known < 2 and self.sites.size():
+            self.own_guesses += 1
+            if self.guide is not None:
+                return self.ask_guide(best)
+        return best
+
+    cdef int ask_guide(self, int favourite) except -1:
+        """The letter with which the backbone fits the genome best, of those that several reads offer."""
+        cdef int i, size = self.backbone.size()
+        cdef int first = max(0, self.sites[max(0, <int>self.sites.size() - COPY_SITES)] - 2 * self.k, size - 2 * LONGEST_BORROWED)
+        cdef Laid *laid
+        ways = [[], [], [], []]
+        for i in range(self.growing.size()):
+            laid = &self.growing[i]
+            if not laid.bases[size - laid.start] & DOUBTFUL:
+                ways[laid.bases[size - laid.start] & 3].append(laid.bases[size - laid.start : laid.end - laid.start])
+        past = self.backbone.data()[first:size]
+        self.steps += GUIDE_STEPS * (size - first)
+        misfits = [
+            (self.guide(past, max(own, key=len)), letter != favourite, letter)
+            for letter, own in enumerate(ways) if len(own) >= SITE_READS - 1
+        ]
+        return min(misfits)[2]
 
     cdef void extend(self) except *:
         """Grow rightwards, a base at a time, until no read hangs over the end."""
@@ -178,31 +328,39 @@ cdef class Grower:
         cdef uint8_t base
         cdef Laid *laid
         cdef int first = max(0, size - 2 * self.longest_read)
+        self.own_end = size
         for i in range(first, size):
             kmer = (kmer << 2 | self.backbone[i] & 3) & mask
             if i + 1 - first >= self.k:
                 self.recruit(kmer, i + 1 - self.k)
         while self.growing.size():
-            base = self.vote()
-            kept = 0
+            self.vote()
+            base, kept = self.backbone.back(), 0
             for i in range(self.growing.size()):
                 laid = &self.growing[i]
                 tally(&laid.errors, laid.bases[size - laid.start], base)
                 if laid.errors.halves and not tolerable(&laid.errors, laid.end - laid.start, self.e1, self.e2):
-                    self.state[laid.read >> 1] = FREE
+                    self.leave(laid, size)
                 elif laid.end == size + 1:
-                    self.state[laid.read >> 1] = USED
-                    self.laid.push_back(laid[0])
+                    self.lay(laid)
                 else:
                     if kept != i:
                         self.growing[kept] = laid[0]
                     kept += 1
             self.steps += self.growing.size()
             self.growing.resize(kept)
-            self.backbone.push_back(base)
             size += 1
             kmer = (kmer << 2 | base & 3) & mask
             self.recruit(kmer, size - self.k)
+
+    cdef void leave(self, Laid *laid, int at) except *:
+        """A read that differs only in its last bases is laid without them."""
+        cdef Laid clipped = laid[0]
+        clipped.last = laid.end - CLIP
+        if self.clips and at >= clipped.last >= clipped.first + self.k:
+            self.lay(&clipped)
+        else:
+            self.state[laid.read >> 1] = laid.state
 
     cdef void turn_around(self) except *:
         cdef vector[uint8_t] old = self.backbone
@@ -213,37 +371,94 @@ cdef class Grower:
             laid = &self.laid[i]
             laid.read ^= 1
             laid.start, laid.end, laid.bases = size - laid.end, size - laid.start, self.bases(laid.read)
+            laid.first, laid.last = size - laid.last, size - laid.first
+        reverse(self.sites.begin(), self.sites.end())
+        for i in range(self.sites.size()):
+            self.sites[i] = size - 1 - self.sites[i]
+
+    cdef void pile_up(self, vector[int32_t] &votes, bint borrowed) noexcept nogil:
+        cdef int i
+        cdef uint8_t base
+        cdef Laid laid
+        for laid in self.laid:
+            if (laid.state == SHARED) == borrowed:
+                for i in range(laid.first, laid.last):
+                    base = laid.bases[i - laid.start]
+                    votes[4 * i + (base & 3)] += 0 if base & UNKNOWN else 1 if base & DOUBTFUL else SURE_VOTE
+
+    cdef bint has_dense_sites(self, vector[int32_t] &votes) except -1:
+        """Find the sites again, from the reads that stayed."""
+        cdef int i, letter, own, other
+        cdef bint dense = False
+        self.sites.clear()
+        for i in range(self.backbone.size()):
+            own, other = self.backbone[i] & 3, 0
+            for letter in range(1, 4):
+                other = max(other, votes[4 * i + (own ^ letter)])
+            if is_site(votes[4 * i + own] // SURE_VOTE, other // SURE_VOTE):
+                self.sites.push_back(i)
+                dense |= self.sites.size() >= COPY_SITES and i - self.sites[self.sites.size() - COPY_SITES] <= COPY_SPAN
+        return dense
+
+    cdef bint release_other_copy(self) except -1:
+        """Free the fragments that differ at the sites, if several do so more than once, and share the neutral."""
+        cdef int i, kept = 0, linked = 0
+        cdef Phase *phase
+        for i in range(self.laid.size()):
+            self.phase(&self.laid[i])[0] = Phase(self.number, 0, 0)
+        for i in range(self.laid.size()):
+            self.note_sites(&self.laid[i])
+        for i in range(self.laid.size()):
+            phase = self.phase(&self.laid[i])
+            linked += phase.dissented > phase.agreed + 1
+        if linked < 2 * SITE_READS:
+            return False
+        for i in range(self.laid.size()):
+            phase = self.phase(&self.laid[i])
+            if i and phase.dissented > phase.agreed:
+                self.state[self.laid[i].read >> 1] = SHARED if self.laid[i].state == SHARED else RELEASED
+                continue
+            if not phase.agreed:
+                self.state[self.laid[i].read >> 1] = SHARED
+            self.laid[kept] = self.laid[i]
+            kept += 1
+        self.laid.resize(kept)
+        return True
 
     cdef void finish(self) except *:
         """Call every base again from all the reads laid on it, and keep the backbone."""
-        cdef int i, base, best, depth = 0, size = self.backbone.size()
-        cdef vector[int32_t] votes = vector[int32_t](4 * size), changes = vector[int32_t](size + 1)
+        cdef int i, depth = 0, count = 0, size = self.backbone.size(), first = size, last = 0
+        cdef vector[int32_t] votes = vector[int32_t](4 * size), borrowed, changes = vector[int32_t](size + 1)
         cdef int32_t *column
         cdef Laid laid
+        self.pile_up(votes, False)
+        if self.sites.size() and self.has_dense_sites(votes) and self.release_other_copy():
+            self.guesses += self.own_guesses
+            votes.assign(4 * size, 0)
+            self.pile_up(votes, False)
+        if self.borrows:
+            borrowed.resize(4 * size)
+            self.pile_up(borrowed, True)
         for laid in self.laid:
-            column = &votes[4 * laid.start]
-            for i in range(laid.end - laid.start):
-                base = laid.bases[i]
-                column[4 * i + (base & 3)] += 0 if base & UNKNOWN else 1 if base & DOUBTFUL else SURE_VOTE
-            changes[laid.start] += 1
-            changes[laid.end] -= 1
-            i = 3 * (laid.read >> 1)
-            self.layout[i], self.layout[i + 1], self.layout[i + 2] = self.number, laid.start, laid.read & 1
-        for i in range(size):
+            changes[laid.first] += 1
+            changes[laid.last] -= 1
+            if laid.state != SHARED:
+                first, last, count = min(first, laid.first), max(last, laid.last), count + 1
+        if self.clips and count >= WELL_READ and last - first > self.k + 2 * CLIP:
+            first, last = first + CLIP, last - CLIP
+        for laid in self.laid:
+            if laid.state != SHARED:
+                i = 3 * (laid.read >> 1)
+                self.layout[i], self.layout[i + 1], self.layout[i + 2] = self.number, laid.start - first, laid.read & 1
+        for i in range(last):
             column, depth = &votes[4 * i], depth + changes[i]
-            best = self.backbone[i] & 3
-            for base in range(4):
-                if column[base] > column[best]:
-                    best = base
-            base = column[0] + column[1] + column[2] + column[3] - column[best]
-            if not column[best]:
-                best = UNKNOWN | DOUBTFUL
-            elif column[best] - base < SURE_VOTE - 1 or (depth == 1 and self.laid.size() >= WELL_READ):
-                best |= DOUBTFUL
-            self.pool.push_back(best)
-            self.depth.push_back(min(depth, 0xFFFF))
+            if self.borrows and column[0] + column[1] + column[2] + column[3] < SURE_VOTE and any_vote(&borrowed[4 * i]):
+                column = &borrowed[4 * i]
+            if i >= first:
+                self.pool.push_back(call_base(column, self.backbone[i] & 3) | DOUBTFUL * (depth == 1 and count >= WELL_READ))
+                self.depth.push_back(min(depth, 0xFFFF))
         self.starts.push_back(self.pool.size())
-        self.read_counts.push_back(self.laid.size())
+        self.read_counts.push_back(count)
         self.number += 1
 
     def seed_depths(self):
@@ -260,23 +475,32 @@ cdef class Grower:
 
     def grow(self, const int64_t[::1] seeds, int64_t budget):
         cdef Py_ssize_t i
-        cdef int32_t seed
+        cdef int32_t seed, size
         cdef const uint8_t *bases
         for i in range(seeds.shape[0]):
             seed = seeds[i]
-            if self.state[seed] != FREE:
+            if self.state[seed] > RELEASED:
                 continue
             if self.steps > budget:
                 return False
-            bases = self.bases(2 * seed)
-            self.state[seed] = USED
-            self.backbone.assign(bases, bases + self.length(seed))
-            self.laid.assign(1, Laid(2 * seed, 0, self.length(seed), bases, Errors(0, 0, 0)))
+            bases, size = self.bases(2 * seed), self.length(seed)
+            self.laid.assign(1, Laid(2 * seed, 0, size, 0, size, bases, Errors(0, 0, 0), FREE))
+            self.backbone.assign(bases, bases + size)
+            self.borrows, self.own_guesses = self.state[seed] == RELEASED, 0
+            self.state[seed] = TAKEN
+            self.sites.clear()
             self.extend()
             self.turn_around()
             self.extend()
             self.finish()
         return True
+
+    def foreign_starts(self):
+        cdef int count = 0
+        cdef uint8_t flag
+        for flag in self.foreign:
+            count += flag
+        return count
 
     def result(self):
         return (
@@ -288,13 +512,27 @@ cdef class Grower:
         )
 
 
-def select(const uint8_t[::1] bases, const int64_t[::1] offsets, const uint8_t[::1] marks):
-    """The bases and lengths of the marked reads. An unmarked mate stays, as an empty read."""
-    cdef vector[uint8_t] pool
-    cdef vector[int64_t] lengths
-    cdef Py_ssize_t read
-    for read in range(marks.shape[0]):
-        if marks[read] or marks[read ^ 1]:
-            lengths.push_back(offsets[read + 1] - offsets[read] if marks[read] else 0)
-            pool.insert(pool.end(), &bases[offsets[read]], &bases[offsets[read]] + lengths.back())
-    return to_array(pool.data(), pool.size(), np.uint8), to_array(lengths.data(), lengths.size(), np.int64)
+def select(const uint8_t[::1] bases, const int64_t[::1] offsets, const uint8_t[::1] marks, double share):
+    """The bases, offsets and marks of a share of the marked reads. An unmarked mate stays, as an empty read.
+
+    A fragment's own bases draw its lot, so the order of the reads does not matter.
+    """
+    cdef vector[uint8_t] pool, kept
+    cdef vector[int64_t] ends = [0]
+    cdef Py_ssize_t read, first, lot
+    for first in range(0, marks.shape[0], 2):
+        lot = first if marks[first] and offsets[first + 1] > offsets[first] else first + 1
+        if not (marks[first] or marks[first + 1]):
+            continue
+        if share < 1 and mix(kmer_at(&bases[offsets[lot]], min(32, offsets[lot + 1] - offsets[lot]))) >= share * 2.0**64:
+            continue
+        for read in range(first, first + 2):
+            if marks[read]:
+                pool.insert(pool.end(), &bases[offsets[read]], &bases[offsets[read]] + offsets[read + 1] - offsets[read])
+            ends.push_back(pool.size())
+            kept.push_back(marks[read])
+    return (
+        to_array(pool.data(), pool.size(), np.uint8),
+        to_array(ends.data(), ends.size(), np.int64),
+        to_array(kept.data(), kept.size(), np.uint8),
+    )

@@ -10,6 +10,7 @@ class Patcher:
         places: NDArray[np.int64],
         k: int,
         e1: float,
+        allele_divergence: float,
     ) -> None: ...
     def patch(self, order: NDArray[np.int64]) -> None: ...
     def cut(self) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int32]]:

@@ -14,7 +14,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from spata.kmers cimport (
-    LETTER, REPEAT, Extension, KeyIndex, Window, extend_left, extend_right, reverse_complement, to_array,
+    DOUBTFUL, LETTER, REPEAT, Extension, KeyIndex, Window, extend_left, extend_right, reverse_complement, to_array,
 )
 
 cdef enum:
@@ -29,13 +29,21 @@ cdef enum:
     MIN_REMAINDER = 4  # of a match, once longer ones have taken their part
     MARGIN = 8  # bases left unglued at a fork; see zipping.py
     WELL_PLACED = 5  # the depth from which two backbones at one place on the genome are glued within a repeat
+    COPY_DIFFERENCES = 3  # so many beyond what alleles explain, or between two places on the genome, tell copies
+    SHORTEST_COPY = 350  # longer than a common repeat, such as Alu, in which a backbone may have changed copy
+    DRIFT = 40  # by which indels may shift two copies
     DWARFED = 25  # a backbone is noise if the one it patches is this many times deeper
+
+cdef double MOST_DIVERGENCE = 0.04  # of alleles at one place. Beyond it the genome is taken to lack a copy
 
 
 cdef struct Patch:
     int start, end  # on the new backbone
     int64_t target  # the position that `start` matches
     int step  # 1, or -1 on the other strand
+    int other, score  # the backbone that it matches, and how well
+    int differences  # that several reads have on either side
+    int apart, together  # those of them at which the genome has the two sides at two places, and at one
 
 
 cdef class Patcher:
@@ -43,20 +51,27 @@ cdef class Patcher:
         const uint8_t[::1] bases
         const int64_t[::1] starts, places
         const uint16_t[::1] depth
-        const double[::1] mean_depths
+        vector[double] mean_depths
         int k
-        double e1
+        double e1, allele_divergence
         KeyIndex index
         vector[int64_t] entry_positions, columns
         vector[int32_t] entry_backbones
         vector[int32_t] visited  # the last backbone glued to each base. Gluing one twice would make a cycle
         vector[uint8_t] flipped, cuts
         vector[Patch] found, tried
+        vector[Patch] unlike  # those tried that have differences
         vector[pair[int64_t, int64_t]] jumps
 
-    def __init__(self, bases, starts, depth, places, int k, double e1):
+    def __init__(self, bases, starts, depth, places, int k, double e1, double allele_divergence):
         self.bases, self.starts, self.depth, self.places, self.k, self.e1 = bases, starts, depth, places, k, e1
-        self.mean_depths = np.add.reduceat(depth, starts[:-1], dtype=np.int64) / np.diff(starts)
+        self.allele_divergence = allele_divergence
+        cdef int64_t backbone, at, total
+        for backbone in range(self.starts.shape[0] - 1):
+            total = 0
+            for at in range(self.starts[backbone], self.starts[backbone + 1]):
+                total += self.depth[at]
+            self.mean_depths.push_back(<double>total / (self.starts[backbone + 1] - self.starts[backbone]))
         self.columns.resize(self.bases.shape[0], -1)
         self.visited.resize(self.bases.shape[0], -1)
         self.cuts.resize(self.bases.shape[0] + 1)
@@ -97,9 +112,11 @@ cdef class Patcher:
             repeat |= room_right - after >= FLANK and alike(query + after, target + after)
         cdef int length = before + after, mismatches = left.mismatches + right.mismatches
         if step == 1:
-            patch = Patch(at - before, at + after, position - before, 1)
+            patch = Patch(at - before, at + after, position - before, 1, other, length - (PENALTY + 1) * mismatches, 0, 0, 0)
         else:
-            patch = Patch(size - at - after, size - at + before, position + after - 1, -1)
+            patch = Patch(size - at - after, size - at + before, position + after - 1, -1, other, length - (PENALTY + 1) * mismatches, 0, 0, 0)
+        if mismatches:
+            self.compare(origin, &patch)
         self.tried.push_back(patch)
         if length < self.k or length - left.score - right.score > (PENALTY + 1) * self.e1 * length + 2 * END_SLACK:
             return
@@ -109,7 +126,37 @@ cdef class Patcher:
                     return
         if step == -1:
             margin_left, margin_right = margin_right, margin_left
-        self.found.push_back(Patch(patch.start + margin_left, patch.end - margin_right, patch.target + step * margin_left, step))
+        patch.start, patch.end, patch.target = patch.start + margin_left, patch.end - margin_right, patch.target + step * margin_left
+        self.found.push_back(patch)
+
+    cdef void compare(self, int64_t origin, Patch *patch) except *:
+        cdef int64_t here, there = patch.target
+        cdef uint8_t own, other
+        for here in range(origin + patch.start, origin + patch.end):
+            own, other = self.bases[here], self.bases[there] ^ (3 if patch.step < 0 else 0)
+            if (own ^ other) & LETTER and not (own | other) & DOUBTFUL and min(self.depth[here], self.depth[there]) > 1:
+                patch.differences += 1
+                if self.places[here] and self.places[there]:
+                    patch.together += self.places[here] == self.places[there]
+                    patch.apart += llabs(self.places[here] - self.places[there]) > patch.end - patch.start
+            there += patch.step
+        if patch.differences:
+            self.unlike.push_back(patch[0])
+
+    cdef bint is_copy(self, Patch *patch) noexcept nogil:
+        """Do the matches in line with this one show another gene, however alike the two are here?"""
+        cdef Patch other
+        cdef int length = 0 if patch.differences else patch.end - patch.start, differences = 0, apart = 0, together = 0
+        for other in self.unlike:
+            if other.other == patch.other and other.step == patch.step:
+                if llabs(other.target + other.step * (patch.start - other.start) - patch.target) <= DRIFT:
+                    length, differences = length + other.end - other.start, differences + other.differences
+                    apart, together = apart + other.apart, together + other.together
+        if length < SHORTEST_COPY:
+            return False
+        if apart >= COPY_DIFFERENCES and apart > together:
+            return True
+        return differences >= COPY_DIFFERENCES + (MOST_DIVERGENCE if together > apart else self.allele_divergence) * length
 
     cdef bint placed_apart(self, int64_t origin, Patch *patch) noexcept nogil:
         """Does the genome say that the two sides of a patch are different copies?"""
@@ -137,6 +184,7 @@ cdef class Patcher:
         cdef Window window
         self.found.clear()
         self.tried.clear()
+        self.unlike.clear()
         self.flipped.resize(size)
         reverse_complement(&self.bases[origin], size, self.flipped.data())
         window.reset(self.k)
@@ -147,7 +195,13 @@ cdef class Patcher:
                 while entry >= 0:
                     self.try_hit(backbone, end + 1 - self.k, window.flipped(), entry)
                     entry = self.index.after(entry)
-        sort(self.found.begin(), self.found.end(), longer)
+        cdef int kept = 0
+        for end in range(self.found.size()):
+            if not self.is_copy(&self.found[end]):
+                self.found[kept] = self.found[end]
+                kept += 1
+        self.found.resize(kept)
+        sort(self.found.begin(), self.found.end(), better)
 
     cdef inline int depth_at(self, Patch *patch) noexcept nogil:
         return self.depth[patch.target + patch.step * ((patch.end - patch.start) // 2)]
@@ -156,10 +210,9 @@ cdef class Patcher:
         cdef Patch patch
         cdef int64_t at
         cdef int deepest = 0
-        cdef double mean = 0
+        cdef double mean = self.mean_depths[backbone]
         for at in range(self.starts[backbone], self.starts[backbone + 1]):
             deepest = max(deepest, self.depth[at])
-            mean += <double>self.depth[at] / (self.starts[backbone + 1] - self.starts[backbone])
         at = 0  # bases that only resemble a much deeper backbone, as a chain of reads with many errors does
         for patch in self.tried:
             if self.depth_at(&patch) >= DWARFED * mean:
@@ -175,7 +228,7 @@ cdef class Patcher:
         return self.columns[patch.target + patch.step * (offset - patch.start)] ^ (patch.step < 0)
 
     cdef void glue(self, int backbone) except *:
-        """Give the backbone's bases their columns, the longest patch first, and index what is new."""
+        """Give the backbone's bases their columns, the best patch first, and index what is new."""
         cdef int64_t origin = self.starts[backbone]
         cdef int i, start, end, size = self.starts[backbone + 1] - origin, run = 0
         cdef int64_t *columns = &self.columns[origin]
@@ -276,7 +329,7 @@ cdef inline bint alike(const uint8_t *a, const uint8_t *b) noexcept nogil:
     return same >= ALIKE_FLANK
 
 
-cdef bint longer(const Patch &a, const Patch &b) noexcept nogil:
-    if a.end - a.start != b.end - b.start:
-        return a.end - a.start > b.end - b.start
+cdef bint better(const Patch &a, const Patch &b) noexcept nogil:
+    if a.score != b.score:
+        return a.score > b.score
     return a.target < b.target if a.target != b.target else a.start < b.start

@@ -28,6 +28,9 @@ cdef class Threader:
         vector[vector[int32_t]] successors, predecessors, edge_numbers
         KeyIndex index
         vector[int32_t] entry_vertices, entry_offsets
+        vector[uint8_t] copied  # for each vertex, whether much of it is also elsewhere, on either strand
+        const int32_t *components
+        int32_t favoured  # the component that wins a tie between copies, or -1
         Walk current, best
         int steps
         int64_t edge_count
@@ -36,6 +39,7 @@ cdef class Threader:
         return self.starts[vertex + 1] - self.starts[vertex]
 
     cdef void enter(self, int32_t vertex, int offset, int32_t at, unsigned long long kmer, int missing) except *
+    cdef void find_copies(self) except *
     cdef void record(self, int score, int bases, int used) noexcept nogil
     cdef void walk(self, bint leftwards, int32_t vertex, int offset, const uint8_t *read, int left, int done, int score) noexcept nogil
     cdef bint align(self, const uint8_t *read, int length, int seeds, unsigned int coin, Alignment *out) noexcept nogil

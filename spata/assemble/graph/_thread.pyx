@@ -1,6 +1,6 @@
 """Find the path of a read through a directed sequence graph."""
 
-from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix
+from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix, reverse_complement
 
 cdef enum:
     K = 16
@@ -11,11 +11,12 @@ cdef enum:
     MAX_STEPS = 400  # vertices visited on one side of one seed
     GOOD_ENOUGH = 12  # points below a perfect score at which no further seed is tried
     MIN_SCORE = 30
+    COPIED_SHARE = 8  # a vertex has a copy if one of its k-mers in so many has
 
 
 cdef class Threader:
     def __init__(self, bases, starts, const int32_t[:, ::1] edges):
-        self.bases, self.starts = bases, starts
+        self.bases, self.starts, self.favoured = bases, starts, -1
         cdef int32_t vertex, other, count = self.starts.shape[0] - 1
         cdef int offset, size
         cdef unsigned long long kmer
@@ -58,6 +59,19 @@ cdef class Threader:
         self.index.add(kmer)
         self.entry_vertices.push_back(vertex)
         self.entry_offsets.push_back(offset)
+
+    cdef void find_copies(self) except *:
+        cdef int32_t vertex
+        cdef int offset, found
+        cdef uint8_t flipped[K]
+        cdef const uint8_t *word
+        for vertex in range(self.starts.shape[0] - 1):
+            found = 0
+            for offset in range(0, self.length(vertex) - K + 1, K):
+                word = &self.bases[self.starts[vertex] + offset]
+                reverse_complement(word, K, flipped)
+                found += self.index.count(kmer_at(word, K)) > 1 or self.index.count(kmer_at(flipped, K)) > 0
+            self.copied.push_back(COPIED_SHARE * K * found > self.length(vertex))
 
     cdef void record(self, int score, int bases, int used) noexcept nogil:
         """Keep the best walk. Of two that are equally good, keep only what they share."""
@@ -105,6 +119,7 @@ cdef class Threader:
         cdef int attempt, at, copies, i, score, before
         cdef int32_t entry, vertex, offset
         cdef Walk right
+        cdef bint stays, favoured, was_favoured = False
         out.score = 0
         for attempt in range(seeds if length >= K else 0):
             at = (length - K) // 2 + (attempt + 1) // 2 * K * (1 if attempt & 1 else -1)
@@ -125,8 +140,11 @@ cdef class Threader:
                 self.steps, self.best.score = 0, -1
                 self.walk(True, vertex, self.length(vertex) - offset, read + at, at, 0, 0)
                 score = right.score + self.best.score
-                if score < out.score or (score == out.score and mix(coin + 1) >> 32 + copies & 1):
+                favoured = self.favoured >= 0 and self.components[vertex] == self.favoured
+                stays = was_favoured if favoured != was_favoured else <int>(mix(coin + 1) >> 32 + copies & 1)
+                if score < out.score or (score == out.score and stays):
                     continue
+                was_favoured = favoured
                 before = self.best.count - 1
                 out.score, out.count = score, before + right.count
                 out.start, out.end = self.length(self.best.vertices[before]) - self.best.used, right.used

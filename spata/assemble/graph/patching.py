@@ -9,6 +9,9 @@ from spata.assemble.graph import _patch, _repeats, _support
 from spata.assemble.graph.backbones import Backbones
 from spata.inputs import Options
 
+ALLELE_DIVERGENCE = 0.03
+"""Without a genome, backbones that differ by more are two genes, and by less two alleles."""
+
 
 @dataclass(frozen=True)
 class TwinGraph:
@@ -26,7 +29,9 @@ def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Opti
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
     order = np.argsort(-backbones.read_counts, kind="stable")
     marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order)
-    patcher = _patch.Patcher(marked, backbones.starts, backbones.depths, places, options.k, options.e1)
+    patcher = _patch.Patcher(
+        marked, backbones.starts, backbones.depths, places, options.k, options.e1, ALLELE_DIVERGENCE
+    )
     patcher.patch(order)
     bases, starts, edges = patcher.cut()
     sources, targets = edges.astype(np.int64).T
