@@ -1,13 +1,39 @@
 """The `spata` command."""
 
 import sys
+from typing import Annotated
 
 import typer
 
 from spata.cli import accounts, assemble, demo, evaluate, genomes, remote, service, submit
+from spata.cli.help import HELP_FLAGS, PlainHelp
 from spata.errors import SpataError
+from spata.version import VERSION
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=PlainHelp,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": HELP_FLAGS},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spata {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _spata(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Assemble transcripts from RNA-seq reads with a finished genome, a draft, or none."""
+
 
 app.command(rich_help_panel="Assemble here")(assemble.assemble)
 app.command(rich_help_panel="Assemble here")(assemble.index)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 import typer
@@ -7,6 +8,8 @@ from typer.testing import CliRunner
 from spata.cli import app
 from spata.cli.options import libraries_of
 from spata.errors import InputError
+from spata.version import VERSION
+from tests.release import surface
 
 
 def names(sources):
@@ -51,3 +54,16 @@ def test_the_confidence_and_the_genetic_code_reach_the_job(sample, tmp_path):
 def test_an_unknown_genetic_code_is_refused(sample, tmp_path):
     assert "'ciliate'" in assemble(sample, tmp_path, "--genetic-code=ciliate").output
     assert isinstance(assemble(sample, tmp_path, "--genetic-code=7").exception, InputError)
+
+
+def test_the_version_is_shown():
+    shown = CliRunner().invoke(app, ["--version"])
+    assert (shown.exit_code, shown.output) == (0, f"spata {VERSION}\n")
+
+
+def test_every_command_has_help_under_h_without_the_names_of_types():
+    for command in surface.commands():
+        shown = CliRunner().invoke(app, [*command.split()[1:], "-h"])
+        assert shown.exit_code == 0
+        assert "Usage" in shown.output
+        assert not re.search(r"<(bool|str|int|float|path|list)", shown.output), shown.output
