@@ -1,12 +1,14 @@
 FROM python:3.11-slim-bookworm AS build
 RUN apt-get update && apt-get install -y --no-install-recommends g++ zlib1g-dev
 COPY . /source
-RUN python -m venv /opt/spata \
-    && /opt/spata/bin/pip install --no-cache-dir -c /source/requirements.lock /source
+# Unlike -c, these also reach the build's own environment: the first in an older pip, the second in a newer.
+ENV PIP_CONSTRAINT=/source/requirements.lock PIP_BUILD_CONSTRAINT=/source/requirements.lock
+RUN python -m venv /opt/spata && /opt/spata/bin/pip install --no-cache-dir /source
 
 FROM python:3.11-slim-bookworm
+# curl is for health checks, and procps for Nextflow, which runs `ps` in a task's container.
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends bowtie2 curl \
+    && apt-get install -y --no-install-recommends bowtie2 curl procps \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home spata \
     && install -d -o spata -g spata -m 700 /data
