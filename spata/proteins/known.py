@@ -10,7 +10,7 @@ from spata.reads.limits import DEFAULT_LIMITS, Limits
 from spata.reads.text import open_text
 
 MOST_RESIDUES = 250_000_000
-"""All of Swiss-Prot fits. The search holds them in memory."""
+"""All of Swiss-Prot fits. The search needs about 20 bytes of memory for each."""
 LONGEST_PROTEIN = 100_000
 """HMMER's limit, and twice the longest known."""
 LONGEST_HEADER = 500

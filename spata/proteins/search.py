@@ -24,16 +24,19 @@ SHAPE = 0, 1, 3, 5, 6, 8
 """The places that make a word. Gaps between them make neighbouring words match more independently."""
 COMMON_WORD = 0.01
 """A word in a greater share of a large file's proteins is low complexity, and picks no candidate."""
+LARGE_FILE = 20_000
 FEWEST_WORDS = 3
-MOST_CANDIDATES = 4
-NEAR_BEST = 0.7
+DRIFT = 4
+"""Words on diagonals this close belong to one alignment, across a short gap."""
+MOST_CANDIDATES = 3
+NEAR_BEST = 0.8
 """A candidate shares at least this many words for each that the best one shares."""
 FEWEST_BITS = 35
 """Among 20,000 proteins, chance gives such a score to about one query in ten million."""
 TILE = 1000
 """A longer protein is aligned in parts, because HMMER's memory grows with the product of the lengths."""
 AT_ONCE = 256
-"""Proteins whose words are compared together, and between which a job can be cancelled."""
+"""Proteins between two chances to cancel a job."""
 
 _ALPHABET = easel.Alphabet.amino()
 _OTHER = len(GROUPS)
@@ -49,8 +52,8 @@ class ProteinSearch:
     def __init__(self, known: Iterable[KnownProtein], threads: int = 1, monitor: Monitor = SILENT) -> None:
         self.known = list(known)
         self._threads, self._monitor = threads, monitor
-        self._holders = _word_table([each.residues for each in self.known], monitor).T.tocsr()
-        self._most_holders = max(AT_ONCE, COMMON_WORD * len(self.known))
+        self._holders = _word_table(self.known, monitor).T.tocsr()
+        self._most_holders = COMMON_WORD * max(LARGE_FILE, len(self.known))
 
     def best_matches(self, proteins: Sequence[str]) -> list[Match | None]:
         matches: list[Match | None] = []
@@ -58,41 +61,42 @@ class ProteinSearch:
             for first in range(0, len(proteins), AT_ONCE):
                 self._monitor.check()
                 some = proteins[first : first + AT_ONCE]
-                matches += pool.map(_best_match, some, self._candidates(some))
+                matches += pool.map(_best_match, some, map(self._candidates, some))
         return matches
 
-    def _candidates(self, proteins: Sequence[str]) -> list[list[KnownProtein]]:
-        words, starts = _word_table(proteins), self._holders.indptr
-        words.data[starts[words.indices + 1] - starts[words.indices] > self._most_holders] = False
-        words.eliminate_zeros()
-        found = []
-        for first, last in pairwise(words.indptr):
-            holders = self._holders[words.indices[first:last]].indices
-            numbers, shared = np.unique(holders, return_counts=True)
-            best = np.argsort(-shared, kind="stable")[:MOST_CANDIDATES]
-            best = best[shared[best] >= max(FEWEST_WORDS, NEAR_BEST * shared.max(initial=0))]
-            found.append([self.known[number] for number in numbers[best]])
-        return found
+    def _candidates(self, protein: str) -> list[KnownProtein]:
+        """Those with the most words on common diagonals. Words shared by chance lie scattered."""
+        words, places = _words(protein)
+        starts = self._holders.indptr
+        rare = starts[words + 1] - starts[words] <= self._most_holders
+        hits = self._holders[words[rare]]
+        diagonals = hits.data - np.repeat(places[rare], np.diff(hits.indptr)) + len(protein)
+        cells = np.sort(hits.indices.astype(np.int64) << 32 | diagonals)
+        numbers, shared = np.unique(cells[1:][np.diff(cells) <= DRIFT] >> 32, return_counts=True)
+        best = np.argsort(-shared, kind="stable")[:MOST_CANDIDATES]
+        best = best[shared[best] >= max(FEWEST_WORDS - 1, NEAR_BEST * shared.max(initial=0))]
+        return [self.known[number] for number in numbers[best]]
 
 
-def _word_table(proteins: Sequence[str], monitor: Monitor = SILENT) -> "csr_array[np.bool_, tuple[int, int]]":
-    """A row for each protein and a column for each possible word."""
+def _word_table(proteins: list[KnownProtein], monitor: Monitor) -> "csr_array[np.int32, tuple[int, int]]":
+    """A row for each protein, with its first place under each word that it has."""
     rows = []
     for number, protein in enumerate(proteins):
         if number % AT_ONCE == 0:
             monitor.check()
-        rows.append(_words(protein))
-    starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-    words = np.concatenate(rows)
-    shape = len(proteins), len(GROUPS) ** len(SHAPE)
-    return csr_array((np.ones(len(words), np.bool_), words, starts), shape)
+        rows.append(_words(protein.residues))
+    starts = np.cumsum([0, *(len(words) for words, _ in rows)], dtype=np.int32)
+    words, places = map(np.concatenate, zip(*rows, strict=True))
+    return csr_array((places, words, starts), (len(proteins), len(GROUPS) ** len(SHAPE)))
 
 
-def _words(protein: str) -> NDArray[np.int32]:
+def _words(protein: str) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Each different word, and where it first begins."""
     groups = np.frombuffer(protein.encode().translate(_GROUP_OF), np.uint8)
     letters = groups[np.add.outer(SHAPE, np.arange(len(groups) - SHAPE[-1]))]
-    words = len(GROUPS) ** np.arange(len(SHAPE)) @ letters
-    return np.unique(words[letters.max(axis=0) < _OTHER]).astype(np.int32)
+    places = np.flatnonzero(letters.max(axis=0) < _OTHER)
+    words, firsts = np.unique(len(GROUPS) ** np.arange(len(SHAPE)) @ letters[:, places], return_index=True)
+    return words.astype(np.int32), places[firsts].astype(np.int32)
 
 
 def _best_match(protein: str, candidates: list[KnownProtein]) -> Match | None:

@@ -1,5 +1,6 @@
 """Finds samples that do not belong with the others."""
 
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ LEAST_SPREAD = 0.5
 """...and its typical gene differs by this natural logarithm at least, which is 1.6-fold."""
 LEAST_SPREAD_UNGROUPED = 0.9
 """With no conditions to go by, a sample may well be meant to differ, so it takes 2.5-fold."""
+STILL_A_PAIR = 0.85
+"""Two replicates may be noisy, if they differ by under this share of what parts them from the rest."""
 
 
 class Outlier(NamedTuple):
@@ -64,23 +67,21 @@ def nearest_replicates(comparison: Comparison, conditions: dict[str, str]) -> di
 
 def unlike_replicates(comparison: Comparison, conditions: dict[str, str]) -> list[Outlier]:
     names, nearest = comparison.samples, nearest_replicates(comparison, conditions)
+    groups = [conditions.get(name) for name in names]
     found = []
     for number, spread in nearest.items():
-        condition = conditions.get(names[number])
-        own = [
-            nearest[other]
-            for other in nearest
-            if other != number and conditions.get(names[other]) == condition
-        ]
-        rest = [nearest[other] for other in nearest if conditions.get(names[other]) != condition]
-        # A lone partner's spread is this sample's own, and says nothing of what is usual.
-        usual = max(
-            [float(np.median(each)) for each in (own if len(own) > 1 else [], rest) if each], default=np.inf
-        )
+        own = [nearest[other] for other in nearest if other != number and groups[other] == groups[number]]
+        rest = [nearest[other] for other in nearest if groups[other] != groups[number]]
+        outsiders = np.where([group == groups[number] for group in groups], np.nan, comparison.spread[number])
+        outsiders[np.isnan(outsiders)] = np.inf
+        if len(own) < 2:  # a lone partner's spread is this sample's own, and says nothing of what is usual
+            own = []
+            if spread < STILL_A_PAIR * outsiders.min():
+                continue
+        usual = max([median(each) for each in (own, rest) if each], default=np.inf)
         if spread > max(TIMES_THE_USUAL * usual, LEAST_SPREAD if conditions else LEAST_SPREAD_UNGROUPED):
-            closest = int(np.nanargmin(comparison.spread[number]))
-            is_near = TIMES_THE_USUAL * comparison.spread[number, closest] < spread
-            found.append(Outlier(names[number], names[closest] if is_near else None))
+            is_near = TIMES_THE_USUAL * outsiders.min() < spread
+            found.append(Outlier(names[number], names[int(outsiders.argmin())] if is_near else None))
     return found
 
 

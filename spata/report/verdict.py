@@ -159,16 +159,12 @@ def _unlike_replicates(summary: dict[str, Any], comparison: Comparison) -> Itera
             "mix-up, contamination or degraded RNA."
         )
         return
-    likeness = [f"{name} resembles {other}" for name, other in found if other]
-    cause = (
-        f"{listed(likeness)}, of another condition, so labels may have been swapped."
-        if likeness
-        else "Likely causes are a mix-up, contamination or degraded RNA."
-    )
+    likeness = listed([f"{name} resembles {other}" for name, other in found if other])
     yield (
-        f"{subject} unlike {'its' if len(found) == 1 else 'their'} replicates in gene expression. {cause} "
-        "Look at the PCA and your records, and correct or leave out a wrong sample before testing for "
-        "changes."
+        f"{subject} unlike {'its' if len(found) == 1 else 'their'} replicates in gene expression"
+        f"{likeness and f': {likeness}, of another condition'}. Likely causes are swapped labels, "
+        "contamination or degraded RNA. Look at the PCA and your records, and correct or leave out a wrong "
+        "sample before testing for changes."
     )
 
 

@@ -51,6 +51,13 @@ def test_each_kind_of_splicing(find, strand, kind, including, excluding, expecte
     assert sequence[event.transcript_start - 1 :][: event.length] == GENOME["plus"][slice(*expected)]
 
 
+def test_an_organisms_own_splice_signals_make_introns(index):
+    exons = (100, 400, "other"), (700, 1000, "other")
+    motif = f"{GENOME['other'][400:402]}-{GENOME['other'][698:700]}"
+    assert [event.kind for event in find_events(draw(exons), Genome(index))] == ["deletion"]
+    assert find_events(draw(exons), Genome(index, motifs=[motif])) == []
+
+
 def test_exons_skipped_together_are_one_event(find):
     [event] = find([A, B, C, D], [A, D])
     assert (event.kind, span(event), event.length) == ("skipped_exon", (500, 1000), 300)

@@ -48,6 +48,23 @@ def test_methods_give_versions_and_parameters(tmp_path):
         assert fact in text
 
 
+def test_the_report_has_the_jobs_name_and_what_was_learned(tmp_path):
+    organism = {"genetic_code": 6, "introns": {"median_length": 70, "motifs": {"GT-AG": 0.9, "GA-AG": 0.1}}}
+    page = report(tmp_path, [], name=MARKUP, findings=["A barcode was clipped."], organism=organism)
+    assert "<h1>&lt;img src=x" in page
+    for fact in "A barcode was clipped.", "TAA and TAG mean glutamine", "GA-AG 10.0%":
+        assert fact in page
+
+
+def test_methods_name_the_stored_genome_and_claim_no_help_from_a_wrong_one(tmp_path):
+    summary = write([skipped_exon_locus()], tmp_path)
+    summary["genome"]["stored_as"] = "TAIR10"
+    assert "localized on the genome TAIR10" in methods_paragraph(summary)
+    summary["localization"] = {"aligned_reads": 1000, "anchored_reads": 2}
+    assert "localized" not in methods_paragraph(summary)
+    assert "Only 0.2% of the reads tried" in methods_paragraph(summary)
+
+
 def test_methods_without_a_genome_do_not_claim_alignment(tmp_path):
     text = methods_paragraph(write([skipped_exon_locus()], tmp_path, genome=None))
     assert "No genome was used" in text

@@ -1,10 +1,8 @@
 """The result files, read by the tools that users take them to."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
 
 import pytest
 
@@ -13,17 +11,7 @@ from spata.inputs import Library, Source
 from spata.pipeline import assemble
 from spata.sample import write_sample
 from tests.drawn import GENOME, write_fasta
-from tests.report.examples import read_fasta
-
-
-def require(program):
-    if not shutil.which(program):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
-
-
-def run(program, *arguments, cwd):
-    require(program)
-    subprocess.run([program, *arguments], cwd=cwd, check=True, capture_output=True, timeout=120)
+from tests.report.examples import read_fasta, require, run
 
 
 @pytest.fixture(scope="module")

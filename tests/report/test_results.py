@@ -1,4 +1,3 @@
-import csv
 import json
 import tarfile
 
@@ -13,18 +12,13 @@ from spata.report.record import FATES, RunRecord
 from spata.report.results import ARCHIVE, RESULT_FILES, result_files, write_results
 from spata.report.summary import n50
 from tests.drawn import draw
-from tests.report.examples import example_loci, read_fasta
+from tests.report.examples import example_loci, read_fasta, read_table
 
 HOSTILE = '=cmd|"a b";\t<img src=x>,%41\n'
 
 
 def write(out, index, loci, samples=("sample",), **record):
     return write_results(iter(loci), RunRecord(Options(), list(samples), **record), index, out)
-
-
-def table(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def test_every_listed_file_is_written_and_archived(results):
@@ -86,7 +80,7 @@ def test_rows_lead_to_their_graphs(results):
 
 
 def test_abundance_has_salmons_columns_then_one_for_each_of_several_samples(results, tmp_path, index):
-    assert list(table(results / "abundance.tsv")[0]) == [
+    assert list(read_table(results / "abundance.tsv")[0]) == [
         "Name",
         "Length",
         "EffectiveLength",
@@ -96,13 +90,13 @@ def test_abundance_has_salmons_columns_then_one_for_each_of_several_samples(resu
     locus = draw([(100, 300)], [(100, 500)])
     locus.transcripts[0].counts, locus.transcripts[1].counts = (10.0, 20.0), (20.0, 0.0)
     write(tmp_path, index, [locus], samples=["leaf", "root"])
-    rows = table(tmp_path / "abundance.tsv")
+    rows = read_table(tmp_path / "abundance.tsv")
     columns = "TPM", "NumReads", "NumReads_leaf", "NumReads_root"
     assert [[float(row[key]) for key in columns] for row in rows] == [[750e3, 30, 10, 20], [250e3, 20, 20, 0]]
 
 
 def test_events_are_in_the_table_the_graph_and_the_summary(results):
-    rows = table(results / "events.tsv")
+    rows = read_table(results / "events.tsv")
     assert [row["kind"] for row in rows] == ["skipped_exon", "retained_intron", "join"]
     assert [rows[0][key] for key in ("reference", "start", "end", "inclusion")] == [
         "plus",
@@ -160,7 +154,7 @@ def test_users_names_stay_text(tmp_path, index):
         assert line.count("\t") == 8
         assert line.count('"') == 2 * line.count(";")
     for name in "loci.tsv", "events.tsv", "abundance.tsv":
-        for row in table(tmp_path / name):
+        for row in read_table(tmp_path / name):
             assert None not in (*row, *row.values())
             assert not any(cell.startswith("=") for cell in (*row, *row.values()))
 
