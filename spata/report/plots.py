@@ -12,7 +12,7 @@ SHADES = 8
 """Likewise the steps of the correlation's scale."""
 MOST_LABELLED = 12
 LABEL_LETTERS = 14
-LETTER_WIDTH, LINE_HEIGHT = 6.2, 12
+LETTER_WIDTH, LINE_HEIGHT = 7.4, 12
 
 
 class Bar(NamedTuple):
@@ -101,7 +101,7 @@ def heatmap(comparison: dict[str, Any]) -> Heatmap:
         [min(SHADES - 1, int(SHADES * (value - lowest) / (1 - lowest))) for value in row] for row in rows
     ]
     labels = [_shortened(name) if len(rows) <= 2 * MOST_LABELLED else "" for name in comparison["samples"]]
-    left = round(LETTER_WIDTH * 1.1 * max(map(len, labels)) + 16, 1)
+    left = round(LETTER_WIDTH * max(map(len, labels)) + 20, 1)
     return Heatmap(labels, shades, lowest, left, round(min(44, (RIGHT - left) / len(rows)), 2))
 
 
