@@ -1,8 +1,10 @@
 """The form for a new job. Its files need not assemble: the tests look at the job that it submits."""
 
+import gzip
 import random
 import re
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -64,7 +66,7 @@ def test_pairing_and_settings_can_be_corrected(form, visitor, user):
     job = submitted(form, user)
     assert libraries(job) == [
         ("north", ["south.fq"], ["north.fq"]),
-        ("rep", ["rep_1.fq"], []),
+        ("rep_1", ["rep_1.fq"], []),
         ("second", ["rep_2.fq"], []),
     ]
     assert (job["options"]["k"], job["options"]["strandedness"], job["genome"]) == (25, "reverse", None)
@@ -81,11 +83,55 @@ def test_a_fasta_file_becomes_the_genome_when_reads_follow_and_can_be_turned_bac
     assert submitted(form, user)["genome"] is None
 
 
-def test_a_sample_sheet_decides_the_pairing(form, user, tmp_path):
-    (tmp_path / "sheet.csv").write_text("sample,fastq_1,fastq_2,strandedness\nroot,x.fq,y.fq,reverse\n")
+def test_an_excel_sheet_decides_the_pairing_and_the_conditions(form, user, tmp_path):
+    book = openpyxl.Workbook()
+    for row in ("sample", "fastq_1", "fastq_2", "condition"), ("root", "x.fq", "y.fq", "5% PEG"):
+        book.active.append(row)
+    book.save(tmp_path / "samples.xlsx")
     form.evaluate(DROP, ["x.fq", "y.fq"])
-    form.set_input_files("#files", tmp_path / "sheet.csv")
-    assert libraries(submitted(form, user)) == [("root", ["x.fq"], ["y.fq"])]
+    form.set_input_files("#files", tmp_path / "samples.xlsx")
+    job = submitted(form, user)
+    assert libraries(job) == [("root", ["x.fq"], ["y.fq"])]
+    assert job["libraries"][0]["condition"] == "5% PEG"
+
+
+def numbered_files(folder):
+    """control_1 and control_2 are replicates, and treated_1 and treated_2 are mates."""
+    reads = {"control_1": "A:1", "control_2": "B:7", "treated_1": "C:4/1", "treated_2": "C:4/2"}
+    folder.mkdir(exist_ok=True)
+    for name, read in reads.items():
+        (folder / f"{name}.fq.gz").write_bytes(gzip.compress(f"@{read}\nACGT\n+\nIIII\n".encode()))
+    return sorted(folder.iterdir())
+
+
+NUMBERED = [
+    ("control_1", ["control_1.fq.gz"], []),
+    ("control_2", ["control_2.fq.gz"], []),
+    ("treated", ["treated_1.fq.gz"], ["treated_2.fq.gz"]),
+]
+
+
+def test_numbered_replicates_are_told_from_mates_by_their_reads(form, user, tmp_path):
+    form.set_input_files("#files", numbered_files(tmp_path))
+    assert libraries(submitted(form, user)) == NUMBERED
+
+
+def test_conditions_proteins_and_new_settings_outlast_a_reload_and_a_second_run(form, visitor, user):
+    form.evaluate(DROP, ["ko1_L001.fq", "ko1_L002.fq", "wt1.fq", "wt2.fq", "relative.faa"])
+    visitor.button("Take the conditions").click()
+    form.get_by_label("Condition").first.fill("knock-out")
+    expect(form.get_by_label("Condition").nth(1)).to_have_value("knock-out")
+    form.get_by_text("More settings").click()
+    form.get_by_label("Genetic code").select_option("6")
+    form.get_by_label("Least confidence").fill("0.75")
+    expect(form.get_by_text("✓ On the server")).to_have_count(5)
+    form.reload()
+    first = submitted(form, user)
+    form.goto(f"/jobs/{first['id']}/again")
+    for job in first, submitted(form, user):
+        assert [library["condition"] for library in job["libraries"]] == ["knock-out", "wt", "wt"]
+        assert (job["options"]["genetic_code"], job["options"]["min_confidence"]) == (6, 0.75)
+        assert job["proteins"]["name"] == "relative.faa"
 
 
 def test_an_interrupted_upload_resumes_after_a_reload(form, user, sqlite_service, tmp_path):
@@ -155,3 +201,24 @@ def test_files_on_the_server_are_used_where_they_lie(visit, sqlite_service, tmp_
     page.get_by_role("button", name="Add these files").click()
     expect(page.get_by_text("2 files in 1 sample")).to_be_visible()
     assert libraries(submitted(page, user)) == [("a", ["a_1.fq"], ["a_2.fq"])]
+
+
+def test_a_folder_on_the_server_is_picked_and_paired(visit, sqlite_service, tmp_path):
+    (tmp_path / "lab" / "run #7").mkdir(parents=True)
+    numbered_files(tmp_path / "lab" / "run #7" / "reads")
+    (tmp_path / "lab" / "run #7" / "SampleSheet.csv").write_text("[Header]")
+    elsewhere = numbered_files(tmp_path / "other lab")[0]
+    (tmp_path / "lab" / "link.fq.gz").symlink_to(elsewhere)
+    user = sqlite_service.new_user(import_folders=[str(tmp_path / "lab")])
+    visitor = visit(sqlite_service, user)
+    page = visitor.page
+    page.goto("/new")
+    page.get_by_text("Use files that are on the server").click()
+    visitor.button("/lab/").click()
+    visitor.button("run #7/").click()
+    expect(page.get_by_label("SampleSheet.csv")).not_to_be_checked()
+    page.get_by_label("its subfolders").check()
+    visitor.button("Add 4 ticked files").click()
+    assert libraries(submitted(page, user)) == NUMBERED
+    for path in elsewhere, tmp_path / "lab" / "link.fq.gz":
+        assert page.request.get("/new/first-read", params={"path": str(path)}).status == 403

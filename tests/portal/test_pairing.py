@@ -6,7 +6,8 @@ from tests.portal.visitor import Visitor
 
 PAIR = """async (names) => {
   const { pairByName } = await import("/static/submit/pairing.js");
-  const lanes = pairByName(names.map((name) => ({ name })));
+  const file = (parts) => ({ name: parts.pop(), folder: parts.join("/") });
+  const lanes = pairByName(names.map((path) => file(path.split("/"))));
   return lanes.map((lane) => [lane.sample, lane.first.name, lane.second?.name]);
 }"""
 KIND = """async (name) => (await import("/static/submit/pairing.js")).kindOf(name)"""
@@ -61,12 +62,37 @@ def test_files_without_a_mate_stay_single(run):
     ]
 
 
+@pytest.mark.parametrize("name", ["control_{}", "day1_R{}"])
+def test_a_third_file_shows_that_the_numbers_are_replicates(run, name):
+    samples = [name.format(number) for number in (1, 2, 3)]
+    assert run(PAIR, [f"{sample}.fq" for sample in samples]) == [
+        [each, f"{each}.fq", None] for each in samples
+    ]
+
+
+def test_a_third_replicate_does_not_part_mates(run):
+    lanes = run(PAIR, [f"wt_{replicate}_{mate}.fq" for replicate in (1, 2, 3) for mate in (1, 2)])
+    assert lanes == [[f"wt_{n}", f"wt_{n}_1.fq", f"wt_{n}_2.fq"] for n in (1, 2, 3)]
+
+
+def test_folders_name_the_samples_where_the_files_do_not(run):
+    lanes = run(
+        PAIR, [f"/run/{sample}/raw/reads_{mate}.fq" for mate in (1, 2) for sample in ("root", "leaf")]
+    )
+    assert lanes == [[sample, "reads_1.fq", "reads_2.fq"] for sample in ("leaf", "root")]
+
+
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
         ("TAIR10.fa.gz", "fasta"),
         ("genes.gff3.gz", "annotation"),
         ("samples.CSV", "sheet"),
+        ("samples.xlsx", "sheet"),
+        ("Homo_sapiens.GRCh38.pep.all.fa.gz", "proteins"),
+        ("relative.faa", "proteins"),
+        ("AA_1.fa", "fasta"),
+        ("Undetermined_S0_L001_R1_001.fastq.gz", "other"),
         ("MD5.txt", "other"),
         ("liver_S3_L002_I1_001.fastq.gz", "other"),
         ("no extension", "reads"),

@@ -1,17 +1,25 @@
 // The job being put together: which file plays which part. It is kept in the browser across reloads.
 
-import { kindOf, namesAMate, pairByName } from "./pairing.js";
+import { areMates } from "./mates.js";
+import { kindOf, namesAMate, pairByName, sampleAlone } from "./pairing.js";
 import { Transfer } from "./transfer.js";
 
-/** Parts that take one file. The reads are in `lanes`, each {sample, first, second, strandedness, edited}. */
-export const SINGLES = ["genome", "annotation", "sheet"];
+/** Parts that take one file. The reads are in `lanes`, each as `pairByName` gives it, and perhaps with a
+ * `strandedness`. An `edited` lane is left as it is, and a `parted` one was found to have no mate. */
+export const SINGLES = ["genome", "annotation", "proteins", "sheet"];
 
 export class Draft {
-  constructor({ lanes = [], fields = {}, ...rest }) {
+  constructor({ lanes = [], fields = {}, conditions = [], ...rest }) {
     const revive = (saved) => (saved ? new Transfer(saved) : null);
     this.lanes = lanes.map((lane) => ({ ...lane, first: revive(lane.first), second: revive(lane.second) }));
     for (const part of SINGLES) this[part] = revive(rest[part]);
     this.fields = fields;
+    /** By sample, so that its lanes cannot disagree. */
+    this.conditions = new Map(conditions);
+  }
+
+  toJSON() {
+    return { ...this, conditions: [...this.conditions] };
   }
 
   static from(job) {
@@ -27,12 +35,15 @@ export class Draft {
         })),
       ),
       genome: !job.genome_id && borrow(job.genome),
-      annotation: borrow(job.annotation),
+      annotation: !job.stored_annotation && borrow(job.annotation),
+      proteins: borrow(job.proteins),
+      conditions: job.libraries.map(({ sample, condition }) => [sample, condition]),
       fields: {
         ...job.options,
         name: `${job.name.replace(/ \(again\)$/, "").slice(0, 240)} (again)`,
         genome: job.genome_id ? "stored" : job.genome ? "upload" : "none",
         genome_id: job.genome_id,
+        stored_annotation: !job.genome_id || Boolean(job.annotation),
         keep: false,
       },
     });
@@ -42,13 +53,19 @@ export class Draft {
     return this.lanes.flatMap((lane) => [lane.first, lane.second]).filter(Boolean);
   }
 
+  get samples() {
+    return [...new Set(this.lanes.map((lane) => lane.sample))];
+  }
+
   get files() {
     return [...this.reads, ...SINGLES.map((part) => this[part]).filter(Boolean)];
   }
 
   /** Gives each new transfer the part that its name suggests. */
   add(transfers) {
-    for (const transfer of transfers) {
+    // Of several tables, the one that is named for the samples comes last, and stays.
+    const named = ({ name }) => /sample/i.test(name);
+    for (const transfer of [...transfers].sort((a, b) => named(a) - named(b))) {
       if (SINGLES.includes(kindOf(transfer.name))) this.set(kindOf(transfer.name), transfer);
     }
     this.addReads(transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name))));
@@ -77,6 +94,27 @@ export class Draft {
     this.lanes = [...this.lanes.filter((lane) => !open.includes(lane)), ...paired];
   }
 
+  /** Looks into the pairs that may be replicates. Says whether that changed anything. */
+  async checkMates() {
+    let changed = false;
+    for (const lane of this.lanes.filter(({ doubtful, edited }) => doubtful && !edited)) {
+      const mates = await areMates(lane.first, lane.second);
+      if (mates === null || !lane.doubtful || !this.lanes.includes(lane)) continue;
+      [lane.doubtful, changed] = [false, true];
+      if (mates) continue;
+      this.setMate(lane, null);
+      lane.parted = true;
+    }
+    return changed;
+  }
+
+  /** The sample's condition goes along, unless the new name has one. */
+  rename(lane, sample) {
+    const taken = this.lanes.some((other) => other !== lane && other.sample === sample);
+    if (!taken) this.conditions.set(sample, this.conditions.get(lane.sample) ?? "");
+    Object.assign(lane, { sample, edited: true });
+  }
+
   set(part, transfer) {
     this[part]?.discard();
     this[part] = transfer;
@@ -98,14 +136,18 @@ export class Draft {
     if (other?.second === mate) Object.assign(other, { second: freed, edited: true });
     else if (other?.second) Object.assign(other, { first: other.second, second: freed, edited: true });
     else if (other) this.lanes.splice(this.lanes.indexOf(other), 1);
-    Object.assign(lane, { second: mate, edited: true });
+    Object.assign(lane, { second: mate, edited: true, doubtful: false, parted: false });
+    if (other) other.doubtful = false;
     if (freed && !this.reads.includes(freed)) {
-      this.lanes.splice(this.lanes.indexOf(lane) + 1, 0, {
-        sample: lane.sample,
-        first: freed,
-        second: null,
-        edited: true,
-      });
+      // Under one name, two replicates would be counted as one.
+      const single = { sample: lane.sample, first: freed, second: null, edited: true };
+      this.lanes.splice(this.lanes.indexOf(lane) + 1, 0, single);
+      if (!mate && lane.sample === pairByName([lane.first, freed])[0].sample)
+        this.rename(lane, sampleAlone(lane.first));
+      this.rename(single, sampleAlone(freed));
+    } else if (mate && lane.sample === sampleAlone(lane.first)) {
+      const [byName] = pairByName([lane.first, mate]);
+      if (byName.second) this.rename(lane, byName.sample);
     }
   }
 
@@ -119,7 +161,9 @@ export class Draft {
     const libraries = new Map();
     for (const { sample, first, second, strandedness = "auto" } of this.lanes) {
       const key = JSON.stringify([sample, Boolean(second), strandedness]);
-      if (!libraries.has(key)) libraries.set(key, { sample, strandedness, reads_1: [], reads_2: [] });
+      const condition = this.conditions.get(sample) ?? "";
+      if (!libraries.has(key))
+        libraries.set(key, { sample, condition, strandedness, reads_1: [], reads_2: [] });
       libraries.get(key).reads_1.push(first.id);
       if (second) libraries.get(key).reads_2.push(second.id);
     }

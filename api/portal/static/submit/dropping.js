@@ -2,7 +2,10 @@
 
 async function filesIn(entry) {
   if (entry.name.startsWith(".")) return [];
-  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
+  if (entry.isFile) {
+    const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
+    return [Object.assign(file, { folder: entry.fullPath.slice(0, -entry.name.length - 1) })];
+  }
   const reader = entry.createReader();
   const files = [];
   for (;;) {

@@ -1,11 +1,12 @@
 // The page for a new job. Uploads start when files are chosen, and the job when they are done.
 
-import { API, attempt, call, valueOf, valuesOf } from "../api.js";
+import { API, ROOT, attempt, call, valueOf, valuesOf } from "../api.js";
 import { byId, embedded } from "../dom.js";
 import { Draft } from "./draft.js";
 import { onDrop } from "./dropping.js";
+import { browseFolders } from "./folders.js";
 import { describe, showFiles } from "./lanes.js";
-import { kindOf } from "./pairing.js";
+import { conditionsByName, kindOf } from "./pairing.js";
 import { Transfer, settled, transfers } from "./transfer.js";
 
 const { user, earlier } = embedded("start");
@@ -15,9 +16,10 @@ const saved = JSON.parse(localStorage.getItem(storageKey));
 const draft = saved ? new Draft(saved) : earlier ? Draft.from(earlier) : new Draft({});
 let finished = false;
 let requestKey = null;
+let checked = Promise.resolve();
 
 function suggestedName() {
-  const samples = [...new Set(draft.lanes.map((lane) => lane.sample))];
+  const { samples } = draft;
   const name =
     draft.sheet?.name ??
     (samples.length > 2 ? `${samples[0]} and ${samples.length - 1} more` : samples.join(" and "));
@@ -50,11 +52,23 @@ function changed({ redraw = true } = {}) {
   for (const part of form.querySelectorAll("[data-for]"))
     part.hidden = part.dataset.for !== draft.fields.genome;
   byId("annotation").hidden = draft.fields.genome === "none" && !draft.annotation;
+  const stored = draft.fields.genome === "stored" && form.elements.genome_id?.selectedOptions[0];
+  const carried = stored?.dataset?.annotation;
+  byId("carried").hidden = !carried || Boolean(draft.annotation);
+  byId("carried-name").textContent = carried ?? "";
   requestKey = null;
   byId("lanes-summary").textContent = describe(draft);
   form.elements.genome_name.placeholder = draft.genome?.name ?? "";
   form.elements.name.placeholder = suggestedName();
   keep();
+}
+
+function filesChanged(leftOut = []) {
+  byId("left-out").hidden = !leftOut.length;
+  byId("left-out").textContent =
+    `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
+  changed();
+  checked = checked.then(async () => (await draft.checkMates()) && changed());
 }
 
 /** A file that is in the draft already goes on where it stopped; another version of one takes its place. */
@@ -77,22 +91,29 @@ function take(files, part) {
     if (draft.files.includes(transfer)) transfer.send(file);
     else leftOut.push(file);
   }
-  byId("left-out").hidden = !leftOut.length;
-  byId("left-out").textContent =
-    `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
-  changed();
+  filesChanged(leftOut);
+}
+
+function takeFromServer(files) {
+  const added = files
+    .filter(({ path }) => !draft.files.some((file) => file.path === path))
+    .map(Transfer.onServer);
+  draft.add(added);
+  filesChanged(added.filter((file) => !draft.files.includes(file)));
 }
 
 async function importPaths() {
   const imported = [];
   try {
     for (const path of valueOf(byId("paths"))) {
-      imported.push(new Transfer({ ...(await call("POST", `${API}/imports`, { path })), done: true }));
+      // Importing it tells at once whether the path is right. The job imports it again by its path.
+      const { id, name, size } = await call("POST", `${API}/imports`, { path });
+      await call("DELETE", `${API}/uploads/${id}`);
+      imported.push({ name, size, path });
     }
   } finally {
     byId("paths").value = valueOf(byId("paths")).slice(imported.length).join("\n");
-    draft.add(imported);
-    changed();
+    takeFromServer(imported);
   }
 }
 
@@ -101,6 +122,7 @@ function neededFiles() {
   return [
     ...draft.reads,
     draft.sheet,
+    draft.proteins,
     genome === "upload" && draft.genome,
     genome !== "none" && draft.annotation,
   ].filter(Boolean);
@@ -122,10 +144,10 @@ function requireReady() {
 }
 
 async function genomeRequest() {
-  const { genome, genome_id, genome_name, keep: store } = draft.fields;
+  const { genome, genome_id, genome_name, keep: store, stored_annotation } = draft.fields;
   if (genome === "none") return {};
   const annotation = draft.annotation?.id;
-  if (genome === "stored") return { genome_id, annotation };
+  if (genome === "stored") return { genome_id, annotation, stored_annotation };
   if (!store) return { genome: draft.genome.id, annotation };
   // Remembered, so that a job which is refused and sent again does not store the genome twice.
   draft.genome.stored ??= await call("POST", `${API}/genomes`, {
@@ -144,13 +166,14 @@ function leave(address) {
 async function submit() {
   requireReady();
   byId("waiting").hidden = neededFiles().every(({ state }) => state === "done");
-  await settled(neededFiles);
+  await Promise.all([settled(neededFiles), checked]);
   byId("waiting").hidden = true;
   if (finished || !form.reportValidity()) return;
   requireReady();
   const request = {
     name: draft.fields.name.trim() || suggestedName(),
     options: valuesOf(form.querySelectorAll("[data-option]")),
+    proteins: draft.proteins?.id,
     ...draft.readsRequest(),
     ...(await genomeRequest()),
   };
@@ -160,16 +183,22 @@ async function submit() {
   await Promise.all(
     draft.files.filter((file) => !neededFiles().includes(file)).map((file) => file.discard()),
   );
-  leave(`/jobs/${job.id}`);
+  leave(`${ROOT}/jobs/${job.id}`);
 }
 
-for (const [id, part] of [["files"], ["genome-file", "genome"], ["annotation-file", "annotation"]]) {
-  byId(id).addEventListener("change", ({ target }) => {
+for (const part of [undefined, "genome", "annotation", "proteins"]) {
+  byId(part ? `${part}-file` : "files").addEventListener("change", ({ target }) => {
     take([...target.files], part);
     target.value = "";
   });
 }
 onDrop(take);
+if (byId("folders")) browseFolders(takeFromServer);
+byId("guess-conditions").addEventListener("click", () => {
+  draft.conditions = conditionsByName(draft.samples);
+  changed();
+  byId("condition-0").focus();
+});
 transfers.addEventListener("change", keep);
 form.addEventListener("input", ({ target }) => {
   // A choice here overrules what an earlier job's sample sheet said.

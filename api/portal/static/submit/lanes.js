@@ -3,9 +3,25 @@
 import { byId, html } from "../dom.js";
 import { counted } from "../format.js";
 import { SINGLES } from "./draft.js";
-import { kindOf, namesAMate } from "./pairing.js";
+import { conditionsByName, kindOf, namesAMate } from "./pairing.js";
 
 const LISTED_AT_ONCE = 50; // with more files, each list of mates is filled only when it is opened
+
+function doubtOf({ first, second, doubtful, parted }) {
+  if (parted) return "Its reads have other names than the next file's, so the two are taken for replicates.";
+  if (doubtful) return "Paired by the numbers 1 and 2 alone. If they are replicates, choose None.";
+  return !second && namesAMate(first.name) && "The name suggests a mate. Add it, or go on with single reads.";
+}
+
+/** In every lane of a sample, but not in the field that is being typed in. */
+function showConditions({ lanes, samples, conditions, sheet }) {
+  const unnamed = !samples.some((sample) => conditions.get(sample));
+  byId("guess-conditions").hidden = Boolean(sheet) || !unnamed || !conditionsByName(samples);
+  lanes.forEach(({ sample }, place) => {
+    const field = byId(`condition-${place}`);
+    if (field && field !== document.activeElement) field.value = conditions.get(sample) ?? "";
+  });
+}
 
 function controls(draft, changed) {
   const button = (text, subject, id, act) => {
@@ -48,7 +64,8 @@ function controls(draft, changed) {
   function laneRow(lane, place) {
     const { first, second } = lane;
     const rename = ({ target }) => {
-      Object.assign(lane, { sample: target.value.trim(), edited: true });
+      draft.rename(lane, target.value.trim());
+      showConditions(draft);
       changed({ redraw: false });
     };
     const sample = html("input", {
@@ -59,10 +76,23 @@ function controls(draft, changed) {
       maxlength: 255,
       oninput: rename,
     });
+    const condition = html("input", {
+      id: `condition-${place}`,
+      maxlength: 255,
+      placeholder: "Optional",
+      oninput: ({ target }) => {
+        draft.conditions.set(lane.sample, target.value.trim());
+        lane.edited = true;
+        showConditions(draft);
+        changed({ redraw: false });
+      },
+    });
+    const doubt = doubtOf(lane);
     return html(
       "li",
       {},
       html("label", {}, "Sample", sample),
+      html("label", {}, "Condition", condition),
       html(
         "div",
         {},
@@ -81,9 +111,7 @@ function controls(draft, changed) {
         ),
         mateList(lane, `mate-${place}`),
         second?.view,
-        !second &&
-          namesAMate(first.name) &&
-          html("div", { class: "doubt" }, "The name suggests a mate. Add it, or go on with single reads."),
+        doubt && html("div", { class: "doubt" }, doubt),
       ),
       html(
         "div",
@@ -140,13 +168,14 @@ function controls(draft, changed) {
   return { laneRow, sheetRow, single };
 }
 
-export function describe({ lanes, reads, sheet }) {
-  if (sheet) return `The sample sheet says how to pair the ${counted(reads.length, "file")} of reads.`;
-  if (!lanes.length) return "";
-  const samples = new Set(lanes.map((lane) => lane.sample)).size;
+export function describe({ samples, reads, sheet }) {
+  if (sheet)
+    return `The sample sheet says how to pair the ${counted(reads.length, "file")} of reads, and gives any conditions.`;
+  if (!reads.length) return "";
   return (
-    `${counted(reads.length, "file")} in ${counted(samples, "sample")}. Check the pairs below. ` +
-    "Rows with the same sample name are counted together, and all samples make one assembly."
+    `${counted(reads.length, "file")} in ${counted(samples.length, "sample")}. Check the pairs below. ` +
+    "Rows with the same sample name are counted together, and all samples make one assembly. " +
+    "Give replicates the same condition."
   );
 }
 
@@ -156,6 +185,7 @@ export function showFiles(draft, changed) {
   const focused = document.activeElement;
   byId("lanes").classList.toggle("by-sheet", Boolean(draft.sheet));
   byId("lanes").replaceChildren(...(draft.sheet ? draft.reads.map(sheetRow) : draft.lanes.map(laneRow)));
+  showConditions(draft);
   for (const part of SINGLES) {
     byId(`${part}-chosen`).replaceChildren(...(draft[part] ? single(part) : []));
     byId(`${part}-chooser`)?.toggleAttribute(

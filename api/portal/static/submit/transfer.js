@@ -30,23 +30,45 @@ export class Transfer {
   #file;
   #upload;
 
-  /** `id` is the server's. A `borrowed` file belongs to an earlier job. */
-  constructor({ name, size, modified = null, id = null, done = false, borrowed = false }) {
-    Object.assign(this, { name, size, modified, id, borrowed, sent: done ? size : 0 });
+  /** `id` is the server's. A `borrowed` file belongs to an earlier job, and one with a `path` lies on the server. */
+  constructor({ name, size, modified = null, id = null, done = false, borrowed = false, folder, path }) {
+    Object.assign(this, { name, size, modified, id, borrowed, folder, path, sent: done ? size : 0 });
     this.#become(done ? "done" : "paused");
   }
 
   static of(file) {
-    return new Transfer({ name: file.name, size: file.size, modified: file.lastModified });
+    return new Transfer({
+      name: file.name,
+      size: file.size,
+      modified: file.lastModified,
+      folder: file.folder,
+    });
+  }
+
+  /** A request takes the path of a file in an import folder in place of an id. */
+  static onServer({ name, size, path }) {
+    return new Transfer({
+      name,
+      size,
+      path,
+      id: path,
+      done: true,
+      folder: path.slice(0, path.lastIndexOf("/")),
+    });
+  }
+
+  get file() {
+    return this.#file;
   }
 
   toJSON() {
-    const { name, size, modified, id, borrowed } = this;
-    return { name, size, modified, id, borrowed, done: this.state === "done" };
+    const { name, size, modified, id, borrowed, folder, path } = this;
+    return { name, size, modified, id, borrowed, folder, path, done: this.state === "done" };
   }
 
   /** An edited file must not be joined to the first part of its older self. */
   is(file) {
+    if (file.folder && this.folder && file.folder !== this.folder) return false;
     return file.name === this.name && file.size === this.size && file.lastModified === this.modified;
   }
 
@@ -90,7 +112,7 @@ export class Transfer {
 
   /** After a reload, asks the server how much it has. */
   async catchUp() {
-    if (!this.id) return;
+    if (!this.id || this.path) return;
     const before = this.state;
     const upload = await call("GET", `${API}/uploads/${this.id}`).catch(
       (error) => error.status === 404 && { id: null, received: 0 },
@@ -105,7 +127,8 @@ export class Transfer {
     await this.#upload?.abort();
     this.#end("paused");
     // If this fails, the upload expires by itself.
-    if (this.id && !this.borrowed) await call("DELETE", `${API}/uploads/${this.id}`).catch(() => {});
+    if (this.id && !this.borrowed && !this.path)
+      await call("DELETE", `${API}/uploads/${this.id}`).catch(() => {});
   }
 
   #end(state, message) {
@@ -125,7 +148,7 @@ export class Transfer {
     const words = {
       waiting: `Waiting to upload ${size(this.size)}`,
       sending: `Uploading: ${amount}`,
-      done: `✓ On the server, ${size(this.size)}`,
+      done: `✓ ${this.path ? `In the folder ${this.folder.split("/").at(-1)}` : "On the server"}, ${size(this.size)}`,
       paused: `Stopped at ${amount}. Choose the file again.`,
     };
     const bar = html("progress", {
