@@ -15,6 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.search.names import FASTA_FILES
+
 SHORTEST_QUERY = 20
 """A primer. Anything shorter occurs by chance in a large transcriptome."""
 LONGEST_QUERY = 20_000
@@ -44,17 +46,28 @@ class Match(NamedTuple):
     bases: int
     """Of the query, in exact stretches of `SHORTEST_QUERY` or more."""
     reverse: bool
+    identical: int | None = None
+    """Set if the query is a protein. `bases` then counts its aligned residues, and this the same ones."""
+
+    @property
+    def identity(self) -> float | None:
+        return None if self.identical is None else round(self.identical / max(self.bases, 1), 3)
 
     @property
     def locus(self) -> int:
         return int(self.transcript.split("_")[1].removeprefix("c"))
 
 
-def read_query(text: str) -> bytes | None:
-    """The bases of pasted FASTA, GenBank lines or bare sequence, or None if `text` is no sequence."""
+def pasted_letters(text: str) -> str:
+    """Without a FASTA header, later records, and the spaces and numbers of GenBank's lines."""
     text = text.strip()
     body = text.partition("\n")[2].partition(">")[0] if text.startswith(">") else text
-    letters = re.sub(r"[\s\d]", "", body).upper().replace("U", "T")
+    return re.sub(r"[\s\d]", "", body).upper()
+
+
+def read_query(text: str) -> bytes | None:
+    """The bases of pasted FASTA, GenBank lines or bare sequence, or None if `text` is no sequence."""
+    letters = pasted_letters(text).replace("U", "T")
     plain = sum(map(letters.count, "ACGTN"))
     # Gene names such as GATA1 are spelled from the same letters.
     if len(letters) < SHORTEST_QUERY // 2 or not letters.isascii() or plain < 0.9 * len(letters):
@@ -75,7 +88,7 @@ def search(results: Path, query: bytes) -> dict[int, Match]:
     seeds = np.unique(np.concatenate([_seeds(strand, seed) for strand in strands]))
     stretches = [np.unique(_stretches(strand), return_inverse=True) for strand in strands]
     matches = []
-    for name in "transcripts.fa", "fragments.fa":
+    for name in FASTA_FILES:
         for transcript, sequence in _candidates(results / name, seeds, seed):
             theirs = np.sort(_stretches(sequence))
             forward, reverse = (_shared(*ours, theirs) for ours in stretches)

@@ -22,6 +22,16 @@ def test_every_result_file_is_listed_and_nothing_else_is_served(finished):
         assert user.get(f"/jobs/{job_id}/files/{name}").status_code == 404
 
 
+def test_each_samples_quant_file_is_listed_on_request_and_served(finished):
+    user, job_id = finished
+    *_, quant = user.ok("GET", f"/jobs/{job_id}/files?nested=true")
+    answer = user.get(f"/jobs/{job_id}/files/quant/sample/quant.sf")
+    assert (quant["name"], quant["size"]) == ("quant/sample/quant.sf", len(answer.content))
+    assert "sample.quant.sf" in answer.headers["Content-Disposition"]
+    for name in "quant/sample", "quant/other/quant.sf", "quant/sample/..%2F..%2Floci.db":
+        assert user.get(f"/jobs/{job_id}/files/{name}").status_code == 404
+
+
 def test_a_download_resumes_by_range(finished):
     user, job_id = finished
     rest = user.get(f"/jobs/{job_id}/files/transcripts.fa", headers={"Range": "bytes=100-"})
