@@ -8,11 +8,12 @@ from urllib.parse import urlencode
 
 from fastapi import Depends, Form, Query, Request, Response
 
-from api.cookies import session_of
-from api.dependencies import DEFAULT_PAGE, LARGEST_OFFSET, TheStore
-from api.portal import sequence_search
+from api import search
+from api.dependencies import LARGEST_OFFSET, TheStore
 from api.portal.diagram import diagram
-from api.portal.pages import NumberedPage, Visitor, page_router, redirect, render
+from api.portal.gene_models import gene_models
+from api.portal.pages import NumberedPage, ShownJob, page_router, redirect, render, shown_job
+from api.portal.samples import describe_samples
 from api.portal.sequence_search import Match
 from spata.report.lookup import read_graph
 from spata.store.jobs import control, loci
@@ -22,8 +23,8 @@ from spata.store.text import LONGEST_NAME
 
 # The matches of a pasted sequence travel in the address, which the sequence itself would not fit,
 # so that they can be sorted, bookmarked and gone back to.
-MATCH_IN_ADDRESS = re.compile(r"(c\d{1,9}_g\d{1,9}_i\d{1,9})\.(\d{1,9})(r?)", re.ASCII)
-MOST_MATCHES = DEFAULT_PAGE
+MATCH_IN_ADDRESS = re.compile(r"(c\d{1,9}_g\d{1,9}_i\d{1,9})\.(\d{1,9})(r?)(?:\.(\d{1,9}))?", re.ASCII)
+MOST_MATCHES = search.MOST_MATCHES
 
 router = page_router()
 
@@ -33,8 +34,7 @@ class _Finished(NamedTuple):
     folder: Path
 
 
-def _finished(job_id: str, store: TheStore, user: Visitor) -> _Finished:
-    job = control.get_job(store, user, job_id)
+def _finished(job: ShownJob, store: TheStore) -> _Finished:
     return _Finished(job, control.results_folder(store, job))
 
 
@@ -49,20 +49,30 @@ def search_loci(
     q: Annotated[str, Form()] = "",
     csrf: Annotated[str, Form()] = "",
 ) -> Response:
-    job, folder = _finished(job_id, store, session_of(request, store, csrf).owner)
-    return redirect(f"/jobs/{job.id}/loci?{urlencode(_query_for(folder, q))}")
+    job, folder = _finished(shown_job(job_id, request, store, csrf), store)
+    return redirect(f"/jobs/{job.id}/loci?{urlencode(_as_query(search.run_search(folder, q)))}")
 
 
-def _query_for(folder: Path, text: str) -> dict[str, object]:
-    sequence = sequence_search.read_query(text)
-    if sequence is None:
-        return {"q": " ".join(text.split())[:LONGEST_NAME]}
-    matches = list(sequence_search.search(folder, sequence).values())
+def _as_query(found: search.Search) -> dict[str, object]:
+    if found.unit is None:
+        return {"q": found.words}
     listed = "-".join(
         f"{match.transcript.partition('_')[2]}.{match.bases}{'r' * match.reverse}"
-        for match in matches[:MOST_MATCHES]
+        + ("" if match.identical is None else f".{match.identical}")
+        for match in found.matches.values()
     )
-    return {"bases": len(sequence), "matches": listed}
+    return {found.unit: found.length, "matches": listed}
+
+
+def _from_query(words: str, bases: int, residues: int, listed: str) -> search.Search:
+    if not (bases or residues):
+        return search.Search(words)
+    matches = [
+        Match(f"SPATA_{name}", int(length), bool(reverse), int(identical) if identical else None)
+        for name, length, reverse, identical in MATCH_IN_ADDRESS.findall(listed)[:MOST_MATCHES]
+    ]
+    by_locus = {match.locus: match for match in matches}
+    return search.Search("", "bases" if bases else "residues", bases or residues, by_locus)
 
 
 @router.get("/jobs/{job_id}/loci")
@@ -75,35 +85,28 @@ def loci_page(
     order: Literal["asc", "desc"] = "desc",
     bases: Annotated[int, Query(ge=0, le=LARGEST_OFFSET)] = 0,
     matches: str = "",
+    residues: Annotated[int, Query(ge=0, le=LARGEST_OFFSET)] = 0,
+    min_confidence: Annotated[float, Query(ge=0, le=1)] = 0,
 ) -> Response:
-    found = [
-        Match(f"SPATA_{name}", int(length), bool(reverse))
-        for name, length, reverse in MATCH_IN_ADDRESS.findall(matches)
-    ]
-    by_locus = {match.locus: match for match in found}
-    rows = loci.list_loci(
-        finished.folder,
-        page.offset,
-        page.limit,
-        search=q,
-        sort=sort or "tpm",
-        descending=order == "desc",
-        numbers=by_locus if bases else None,
+    job, folder = finished
+    found = _from_query(q, bases, residues, matches)
+    sort = sort or (None if found.unit else "tpm")
+    rows = found.page(
+        folder, page.offset, page.limit, sort, descending=order == "desc", min_confidence=min_confidence
     )
-    if bases and not sort:
-        rows.items.sort(key=lambda row: -by_locus[row.number].bases)
     return render(
         request,
         "loci.html",
-        job=finished.job,
+        job=job,
         loci=rows,
-        q=q,
-        sort=sort or ("match" if bases else "tpm"),
+        found=found,
+        sort=sort,
         order=order,
-        bases=bases,
-        matches=by_locus,
+        min_confidence=min_confidence,
+        has_confidence=loci.has_confidence(folder),
+        is_position=loci.is_position(q),
+        near=loci.NEAR_AN_EXON,
         most_matches=MOST_MATCHES,
-        query_lengths=(sequence_search.SHORTEST_QUERY, sequence_search.LONGEST_QUERY),
     )
 
 
@@ -113,12 +116,14 @@ def locus_page(locus: str, request: Request, finished: Finished) -> Response:
     row = loci.get_locus(folder, locus)
     graph = json.loads(read_graph(folder, row.offset, row.length))
     recipe = Recipe.model_validate(job.recipe)
+    drawn = diagram(graph, row.tpm, has_genome=recipe.genome is not None)
     return render(
         request,
         "locus.html",
         job=job,
         row=row,
-        locus=diagram(graph, row.tpm, has_genome=recipe.genome is not None),
+        locus=drawn,
+        gene=gene_models(graph, [vertex["column"] for vertex in drawn["vertices"]]),
         events=graph["events"],
-        samples=json.loads((folder / "summary.json").read_bytes())["samples"],
+        samples=describe_samples(folder, json.loads((folder / "summary.json").read_bytes())),
     )

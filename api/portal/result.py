@@ -13,6 +13,6 @@ def result_context(folder: Path) -> dict[str, object]:
     """For result.html."""
     return {
         "summary": json.loads((folder / "summary.json").read_bytes()),
-        "sizes": {file.name: file.size for file in results.list_files(folder)},
+        "sizes": {file.name: file.size for file in results.list_files(folder, nested=True)},
         "richest": loci.list_loci(folder, 0, SUGGESTED_LOCI, sort="isoforms", descending=True).items,
     }

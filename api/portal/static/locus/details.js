@@ -2,6 +2,8 @@
 
 import { copy, html } from "../dom.js";
 import { counted, number, percent } from "../format.js";
+import { confidenceOf } from "./isoforms.js";
+import { sum } from "./marks.js";
 
 const ORIENTATIONS = {
   library: "Sense strand, by the stranded library",
@@ -10,8 +12,21 @@ const ORIENTATIONS = {
   unknown: "Unknown: this may be the reverse complement",
 };
 const NOVELTY = { known: "Known transcript", new_isoform: "New isoform", new_locus: "Not in the annotation" };
+const CODING = {
+  complete: "from a start codon to a stop",
+  "5prime_partial": "without its start",
+  "3prime_partial": "without its stop",
+  internal: "with neither start nor stop",
+};
 
-const bases = (spans) => spans.reduce((total, [start, end]) => total + end - start, 0);
+const bases = (spans) => sum(spans.map(([start, end]) => end - start));
+
+const codingPart = ({ start, end, kind }) =>
+  `Bases ${number(start + 1)} to ${number(end)}: ` +
+  `${counted(Math.floor((end - start) / 3), "codon")}, ${CODING[kind]}`;
+
+const knownProtein = ({ id, description, identity, coverage }) =>
+  `${[id, description].filter(Boolean).join(" ")}: ${percent(identity)} identical over ${percent(coverage)} of it`;
 
 const facts = (rows) =>
   html(
@@ -65,11 +80,9 @@ function sequenceBox(name, vertices) {
   ];
 }
 
-export function isoformPanel(locus, transcript, samples) {
+export function isoformPanel(locus, transcript) {
   const vertices = transcript.path.map((vertex) => locus.vertices[vertex]);
-  const counts = transcript.counts.map(
-    (count, at) => (samples.length > 1 ? `${samples[at]}: ` : "") + number(count),
-  );
+  const { coding, protein } = transcript;
   const annotation = [NOVELTY[transcript.novelty], transcript.gene_name, transcript.annotated_as].filter(
     Boolean,
   );
@@ -89,7 +102,13 @@ export function isoformPanel(locus, transcript, samples) {
         (transcript.exons ? ` in ${counted(transcript.exons, "exon")}` : ""),
       Expression:
         !transcript.partial && `${number(transcript.tpm)} TPM, ${percent(transcript.share)} of its gene`,
-      "Reads or pairs": counts.join("; "),
+      "Reads or pairs": number(sum(transcript.counts)),
+      Confidence:
+        confidenceOf(transcript) && `${confidenceOf(transcript)} that it is a whole, true transcript`,
+      "Coding part": coding
+        ? codingPart(coding)
+        : "coding" in transcript && !transcript.partial && "None found",
+      "Known protein": protein && knownProtein(protein),
       Position: transcript.position,
       Annotation: annotation.join(", "),
       Direction: ORIENTATIONS[transcript.orientation],
@@ -100,7 +119,7 @@ export function isoformPanel(locus, transcript, samples) {
 }
 
 export function vertexPanel(locus, vertex) {
-  const joins = (end, other) =>
+  const links = (end, other) =>
     locus.edges
       .filter((edge) => edge[end] === vertex.id)
       .map((edge) => {
@@ -108,7 +127,7 @@ export function vertexPanel(locus, vertex) {
         return html("div", {}, `v${edge[other]}: ${counted(edge.support, "read")}${intron}`);
       });
   const holders = locus.transcripts.filter((transcript) => transcript.path.includes(vertex.id)).length;
-  const [before, after] = [joins("target", "source"), joins("source", "target")];
+  const [before, after] = [links("target", "source"), links("source", "target")];
   return html(
     "div",
     {},
@@ -120,8 +139,8 @@ export function vertexPanel(locus, vertex) {
         ? `${holders} of ${counted(locus.transcripts.length, "isoform")}`
         : "No isoform: it may be intron or too faint",
       Position: vertex.position,
-      "Joined from": before.length > 0 && before,
-      "Joined to": after.length > 0 && after,
+      "Linked from": before.length > 0 && before,
+      "Linked to": after.length > 0 && after,
       ...markFacts([vertex]),
     }),
     sequenceBox(`${locus.id}_v${vertex.id}`, [vertex]),

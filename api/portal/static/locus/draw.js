@@ -1,39 +1,21 @@
-// The graph and the tracks as SVG. Colours are attributes, so that a saved figure needs no style sheet.
+// The graph and the tracks as SVG.
 
 import { svg } from "../dom.js";
 import { counted, number, short } from "../format.js";
 import { TRACK_HEIGHT } from "./layout.js";
+import { COLOURS, FONT, caret, claims, label, line, rect, round, widthOf } from "./marks.js";
 
-export const COLOURS = {
-  lit: "#12808a",
-  litText: "#0b5a60",
-  unlit: "#a9b6bd",
-  text: "#54656f",
-  ink: "#1b2a32",
-  wash: "#e2f2f2",
-  band: "#1b2a3214",
-  missing: "#f0a02c",
-  filled: "#7b4bc4",
-};
-export const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 11 };
-const CHARACTER_WIDTH = 6.2;
 const THINNEST_EDGE = 1;
 const THICKEST_EDGE = 5;
 const NARROWEST_MARK = 2;
-const NARROWEST_EXON = 3; // below this, the notches between exons would wipe out their box
+const NARROWEST_EXON = 3; // below this, the gaps between exons would wipe out their box
+const WIDEST_GAP = 12;
+const FAINT = 0.35; // of the bar between parts of one exon
 const EXON_HEIGHT = 16;
 const INTRON_PEAK = 10; // neighbours across an intron are joined by a caret, as in a gene model
 const LONG_ARC = 700; // its middle may be scrolled out of sight, so it is labelled at both ends
 
-const joinKey = (source, target) => `${source}>${target}`;
-const widthOf = (text) => (text.length - (text.includes(".") ? 0.5 : 0)) * CHARACTER_WIDTH;
-const round = (value) => Math.round(value * 10) / 10;
-const rect = (x, y, width, height, attributes, ...children) =>
-  svg(
-    "rect",
-    { x: round(x), y: round(y), width: round(width), height: round(height), ...attributes },
-    children,
-  );
+const linkKey = (source, target) => `${source}>${target}`;
 
 /** Stripes and dots tell the two marks apart without their colour. */
 export function patterns() {
@@ -52,10 +34,18 @@ export function patterns() {
   );
 }
 
-function marks(vertex, box, y, height) {
+function marks(vertex, box, y, height, colour, ground = "#fff") {
   const scale = box.width / vertex.sequence.length;
-  const notch = (offset) =>
-    rect(box.x + offset * scale - 0.75, y, 1.5, height, { fill: "#fff", class: "intron" });
+  const room = box.width / (vertex.introns.length + 1);
+  const gap = Math.min(WIDEST_GAP, room / 3);
+  const intron = (offset) => {
+    const left = box.x + offset * scale - gap / 2;
+    return [
+      rect(left, y - 1, gap, height + 2, { fill: ground, class: "intron" }),
+      line(`M${round(left)} ${round(y)}v${round(height)}m${round(gap)} 0V${round(y)}`, colour),
+      line(caret(left, left + gap, y + height / 2, gap / 2), colour, { "stroke-width": 1.5 }),
+    ];
+  };
   const stretches = ["missing", "filled"].map((kind) =>
     vertex[kind].map(([start, end]) => {
       const width = Math.min(Math.max((end - start) * scale, NARROWEST_MARK), box.width);
@@ -63,30 +53,18 @@ function marks(vertex, box, y, height) {
       return rect(x, y, width, height, { fill: `url(#${kind})`, class: kind });
     }),
   );
-  return [stretches, box.width / (vertex.introns.length + 1) >= NARROWEST_EXON && vertex.introns.map(notch)];
-}
-
-function label(x, y, text, lit, haloed = false) {
-  const look = {
-    "text-anchor": "middle",
-    fill: lit ? COLOURS.litText : COLOURS.text,
-    "font-weight": lit && "bold",
-  };
-  const halo = { ...look, fill: "#fff", stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round" };
-  const place = { x: round(x), y: round(y) };
-  return [haloed && svg("text", { ...place, ...halo }, text), svg("text", { ...place, ...look }, text)];
+  return [stretches, room >= NARROWEST_EXON && vertex.introns.map(intron)];
 }
 
 /** Name, coverage and length under each vertex that has room for them. The chosen path is served first. */
 function captions(layout, onPath) {
-  const taken = [];
+  const claim = claims();
   const byClaim = [...layout.ordered].sort((a, b) => onPath.has(b.id) - onPath.has(a.id));
   return byClaim.map(({ id, coverage, sequence }) => {
     const texts = [`v${id}`, short(coverage), `${sequence.length}`];
     const { middle } = layout.boxes[id];
     const half = Math.max(...texts.map(widthOf)) / 2 + 1.5;
-    if (taken.some(([left, right]) => middle + half > left && middle - half < right)) return null;
-    taken.push([middle - half, middle + half]);
+    if (!claim(middle - half, middle + half)) return null;
     return [layout.nameY, layout.coverageY, layout.lengthY].map((y, row) =>
       label(middle, y, texts[row], row > 0 && onPath.has(id)),
     );
@@ -97,27 +75,24 @@ function drawEdge(edge, layout, lit) {
   const [from, to] = [layout.boxes[edge.source], layout.boxes[edge.target]];
   const [x1, x2, y] = [from.right, to.x, layout.levelY(edge.level)].map(round);
   const thickest = Math.min(THICKEST_EDGE, THINNEST_EDGE + layout.gap / 4);
-  const thickness = THINNEST_EDGE + (thickest - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
+  const withinExon = !edge.level && edge.intron === 0;
+  const thickness = withinExon
+    ? Math.min(EXON_HEIGHT, from.height, to.height)
+    : THINNEST_EDGE + (thickest - THINNEST_EDGE) * Math.sqrt(edge.support / layout.strongest);
   const corner = (box) => round(edge.level > 0 ? box.y + 1 : box.y + box.height - 1);
   const bend = Math.min(layout.gap * 1.2, (x2 - x1) / 2);
   const peak = !edge.level && edge.intron ? Math.min(INTRON_PEAK, Math.round(layout.gap / 2)) : 0;
   const d = edge.level
     ? `M${x1 - 1} ${corner(from)}Q${x1} ${y} ${round(x1 + bend)} ${y}H${round(x2 - bend)}Q${x2} ${y} ${x2 + 1} ${corner(to)}`
-    : `M${x1} ${y}L${round((x1 + x2) / 2)} ${y - peak}L${x2} ${y}`;
+    : caret(x1, x2, y, peak);
   const text = short(edge.support);
   const places = x2 - x1 > LONG_ARC ? [x1 + 2 * bend, x2 - 2 * bend] : [(x1 + x2) / 2];
   const intron = edge.intron ? `, over an intron of ${number(edge.intron)} bases` : "";
   return {
-    line: svg(
-      "path",
-      {
-        d,
-        class: lit ? "edge lit" : "edge",
-        fill: "none",
-        stroke: lit ? COLOURS.lit : COLOURS.unlit,
-        "stroke-width": round(thickness),
-        "stroke-linejoin": "round",
-      },
+    line: line(
+      d,
+      lit ? COLOURS.lit : COLOURS.unlit,
+      { class: lit ? "edge lit" : "edge", "stroke-width": round(thickness), opacity: withinExon && FAINT },
       svg("title", {}, `${counted(edge.support, "read")} from v${edge.source} to v${edge.target}${intron}`),
     ),
     labels:
@@ -136,7 +111,7 @@ function drawVertex(vertex, box, lit, used) {
     { class: lit ? "vertex lit" : "vertex", "data-vertex": vertex.id },
     svg("title", {}, title),
     rect(box.x, box.y, box.width, box.height, { rx: 2, ...look }),
-    marks(vertex, box, box.y, box.height),
+    marks(vertex, box, box.y, box.height, lit ? COLOURS.lit : COLOURS.unlit),
   );
 }
 
@@ -148,9 +123,9 @@ export function band(layout, vertex, height) {
 
 export function drawGraph(locus, layout, { path }) {
   const onPath = new Set(path);
-  const joins = new Set(path.map((vertex, step) => joinKey(path[step - 1], vertex)));
+  const links = new Set(path.map((vertex, step) => linkKey(path[step - 1], vertex)));
   const used = new Set(locus.transcripts.flatMap((transcript) => transcript.path));
-  const isLit = (edge) => joins.has(joinKey(edge.source, edge.target));
+  const isLit = (edge) => links.has(linkKey(edge.source, edge.target));
   const edges = [...locus.edges]
     .sort((a, b) => isLit(a) - isLit(b))
     .map((edge) => drawEdge(edge, layout, isLit(edge)));
@@ -173,12 +148,14 @@ export function drawTracks(locus, layout, transcripts, chosen) {
     const { path, partial } = transcript;
     const colour = transcript === chosen ? COLOURS.lit : COLOURS.unlit;
     const exons = [];
-    const bridges = [];
+    const links = [];
+    const ground = transcript === chosen ? COLOURS.wash : "#fff";
     path.forEach((vertex, step) => {
       const { x, right } = layout.boxes[vertex];
-      const joined = transcript.introns[step - 1] === 0;
-      const neighbour = joined && locus.vertices[path[step - 1]].column + 1 === locus.vertices[vertex].column;
-      if (joined && !neighbour) bridges.push({ x: exons.at(-1).right, right: x });
+      const intron = transcript.introns[step - 1];
+      const neighbour =
+        intron === 0 && locus.vertices[path[step - 1]].column + 1 === locus.vertices[vertex].column;
+      if (step && !neighbour) links.push({ x: exons.at(-1).right, right: x, intron });
       if (neighbour) exons.at(-1).right = right;
       else exons.push({ x, right });
     });
@@ -186,13 +163,18 @@ export function drawTracks(locus, layout, transcripts, chosen) {
     return svg(
       "g",
       { class: "track", "data-transcript": transcript.id, transform: `translate(0 ${place * TRACK_HEIGHT})` },
-      rect(0, 0, layout.width, TRACK_HEIGHT, { fill: transcript === chosen ? COLOURS.wash : "#fff" }),
-      rect(exons[0].x, TRACK_HEIGHT / 2 - 0.75, exons.at(-1).right - exons[0].x, 1.5, { fill: colour }),
-      bridges.map(({ x, right }) =>
-        rect(x, top + EXON_HEIGHT / 4, right - x, EXON_HEIGHT / 2, { fill: colour, opacity: 0.35 }),
+      rect(0, 0, layout.width, TRACK_HEIGHT, { fill: ground }),
+      links.map(({ x, right, intron }) =>
+        line(caret(x, right, TRACK_HEIGHT / 2, intron ? Math.min(INTRON_PEAK, (right - x) / 3) : 0), colour, {
+          class: intron ? "intron" : null,
+          "stroke-width": intron === 0 ? EXON_HEIGHT / 2 : 1.5,
+          opacity: intron === 0 && FAINT,
+        }),
       ),
       exons.map(({ x, right }) => rect(x, top, right - x, EXON_HEIGHT, { rx: 2, ...look })),
-      path.map((vertex) => marks(locus.vertices[vertex], layout.boxes[vertex], top, EXON_HEIGHT)),
+      path.map((vertex) =>
+        marks(locus.vertices[vertex], layout.boxes[vertex], top, EXON_HEIGHT, colour, ground),
+      ),
     );
   });
 }
@@ -203,6 +185,6 @@ export function drawOutline(locus, layout, { path }) {
   return locus.vertices.map((vertex) => {
     const box = layout.boxes[vertex.id];
     const fill = onPath.has(vertex.id) ? COLOURS.lit : COLOURS.unlit;
-    return [rect(box.x, box.y, box.width, box.height, { fill }), marks(vertex, box, box.y, box.height)];
+    return [rect(box.x, box.y, box.width, box.height, { fill }), marks(vertex, box, box.y, box.height, fill)];
   });
 }

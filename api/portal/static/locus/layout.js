@@ -1,5 +1,7 @@
 // Where each vertex and edge goes, in pixels. The server has chosen the columns and the arcs' levels.
 
+import { largest, sum } from "./marks.js";
+
 const MARGIN = 18;
 const GAP = 28; // holds an edge's label
 const NARROWEST_BOX = 7;
@@ -14,9 +16,6 @@ const LEAST_LEVELS = 1;
 const ROW_HEIGHT = 18;
 
 export const TRACK_HEIGHT = 36;
-
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 
 /** Fills `room` pixels. A locus that needs more runs over, unless it is to `squeeze`. */
 export function layOut(locus, room, squeeze) {

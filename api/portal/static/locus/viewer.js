@@ -5,7 +5,9 @@ import { counted, number, percent } from "../format.js";
 import { isoformPanel, vertexPanel } from "./details.js";
 import { band, drawGraph, drawOutline, drawTracks, patterns } from "./draw.js";
 import { figure } from "./figure.js";
+import { confidenceOf, identity, shortName } from "./isoforms.js";
 import { TRACK_HEIGHT, layOut } from "./layout.js";
+import { showOverview } from "./overview.js";
 
 const FIRST_TRACKS = 40; // the exhaustive method can list a thousand
 // The whole locus is shown at first if that leaves each vertex this many pixels. A phone would otherwise
@@ -14,7 +16,9 @@ const LEAST_PITCH = { wide: 18, phone: 7 };
 const PHONE_ROOM = 400;
 
 const locus = embedded("locus");
+const models = embedded("gene-models");
 const samples = embedded("samples");
+const title = document.querySelector("h1").textContent.trim().replace(/\s+/g, " ");
 const viewer = byId("viewer");
 const room = () => viewer.clientWidth - byId("names").offsetWidth;
 const weight = (transcript) =>
@@ -22,12 +26,17 @@ const weight = (transcript) =>
 
 const byReads = [...locus.transcripts].sort((a, b) => weight(b) - weight(a));
 
-/** The transcript with this id, or the main one of the gene with this id or with this in its name. */
-const named = (name) =>
-  byReads.find(
-    ({ id, gene_id, gene_name }) =>
-      id === name || gene_id === name || (name && gene_name?.toLowerCase().includes(name.toLowerCase())),
+/** The transcript with this id, here or in the annotation, or else the main one of the gene of this name. */
+function named(name) {
+  const has = (words) => name && words?.toLowerCase().includes(name.toLowerCase());
+  const gene = models.annotated.find(({ id, gene_id }) => has(id) || has(gene_id));
+  return (
+    byReads.find(({ id, gene_id }) => id === name || gene_id === name) ??
+    byReads.find(({ annotated_as }) => annotated_as?.toLowerCase() === name.toLowerCase()) ??
+    byReads.find((each) => has(each.gene_name) || has(each.annotated_as)) ??
+    byReads.find((each) => gene && each.gene_name === gene.gene_name)
   );
+}
 const wanted = () => named(new URLSearchParams(location.hash.slice(1)).keys().next().value ?? "");
 
 let chosen = wanted() ?? byReads[0];
@@ -38,12 +47,7 @@ let shown =
 let vertex = null;
 let squeeze = null;
 let layout;
-
-/** What the annotation calls a transcript, if there was one. */
-function identity({ novelty, annotated_as: known, gene_name: gene }) {
-  if (novelty === "known") return known ?? gene ?? "known";
-  return novelty === "new_isoform" ? `new${gene ? ` in ${gene}` : ""}` : novelty ? "not annotated" : "";
-}
+const drawOverview = chosen && showOverview(locus, models, samples, title, choose);
 
 function nameOf(transcript) {
   const input = html("input", {
@@ -53,24 +57,30 @@ function nameOf(transcript) {
     checked: transcript === chosen && "",
     onchange: () => choose(transcript),
   });
-  const name = transcript.id.slice(locus.id.length + 1);
+  const confidence = confidenceOf(transcript) && `confidence ${confidenceOf(transcript)}`;
+  const note = [confidence, identity(transcript)].filter(Boolean).join(" · ");
   const amount = transcript.partial ? "partial" : percent(transcript.share);
   const bar = svg("rect", { width: `${transcript.partial ? 0 : 100 * transcript.share}%`, height: 8 });
   const first = locus.transcripts.find((each) => each.gene_id === transcript.gene_id) === transcript;
   return html(
     "label",
-    { class: first ? "first-of-gene" : null, title: `${transcript.id} ${identity(transcript)}` },
+    { class: first ? "first-of-gene" : null, title: `${transcript.id} ${note}` },
     input,
-    html("span", {}, name),
+    html("span", {}, shortName(transcript)),
     svg("svg", { class: "share kept", "aria-hidden": "true" }, bar),
     html("span", { class: "number" }, amount),
-    identity(transcript) && html("small", {}, identity(transcript)),
+    note && html("small", {}, note),
   );
 }
 
 function listIsoforms() {
   byId("names").replaceChildren(...shown.map(nameOf));
   byId("show-all").hidden = shown.length === locus.transcripts.length;
+}
+
+function showAll() {
+  shown = locus.transcripts;
+  listIsoforms();
 }
 
 function draw() {
@@ -105,13 +115,15 @@ function reveal(first, last) {
 }
 
 function showIsoform() {
-  byId("isoform").replaceChildren(isoformPanel(locus, chosen, samples));
+  drawOverview(chosen);
+  byId("isoform").replaceChildren(isoformPanel(locus, chosen));
   byId("direction").textContent = chosen.orientation === "unknown" ? "Direction unknown" : "5′ → 3′";
   reveal(chosen.path[0], chosen.path.at(-1));
 }
 
 function choose(transcript) {
   chosen = transcript;
+  if (!shown.includes(chosen)) showAll();
   byId("names").querySelectorAll("input")[shown.indexOf(chosen)].checked = true;
   history.replaceState(null, "", `#${chosen.id}`);
   draw();
@@ -165,23 +177,23 @@ byId("zoom").addEventListener("click", () => {
   if (vertex) reveal(vertex.id, vertex.id);
 });
 byId("show-all").addEventListener("click", () => {
-  shown = locus.transcripts;
-  listIsoforms();
+  showAll();
   draw();
   byId("names").querySelectorAll("input")[FIRST_TRACKS].focus();
 });
 byId("save").addEventListener("click", () => {
-  const title = document.querySelector("h1").textContent.trim().replace(/\s+/g, " ");
   save(`${locus.id}.svg`, "image/svg+xml", figure(locus, title, shown, chosen ?? { path: [] }));
 });
 addEventListener("hashchange", () => {
   const transcript = wanted();
   if (!transcript) return;
-  if (!shown.includes(transcript)) byId("show-all").click();
   choose(transcript);
-  viewer.scrollIntoView({ block: "nearest" });
+  byId("gene").scrollIntoView({ block: "nearest" });
 });
-addEventListener("resize", draw);
+addEventListener("resize", () => {
+  draw();
+  drawOverview?.();
+});
 
 byId("patterns").append(patterns());
 listIsoforms();
