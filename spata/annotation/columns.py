@@ -17,7 +17,7 @@ _GFF3_ATTRIBUTE = {
     for key in ("ID", "Parent", "Name", "transcript_id", "gene_id", "gene_name", "gene")
 }
 _DECIMAL = re.compile(r"\d{1,18}(\.\d{0,18})?([eE]\+?\d\d?)?")
-_ROUNDED = re.compile(r"\d\.(?!00)\d\dE\+\d+")
+_ROUNDED = re.compile(r"\d\.(?!00)\d\dE\+(?!0[012])\d+")
 """A spreadsheet saves what it shows."""
 
 

@@ -14,3 +14,15 @@ def sort_by_bin(
     parts: list[tuple[NDArray[np.uint8], NDArray[np.int32]]], bin_count: int
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     """The records by bin, without those of bin -1, and where each bin starts and ends."""
+
+def scatter(
+    records: NDArray[np.uint8],
+    starts: NDArray[np.int64],
+    bins: NDArray[np.int64],
+    cursors: NDArray[np.int64],
+    out: NDArray[np.uint8],
+) -> None:
+    """Copies each stretch of the records to its bin's cursor in `out`, and moves that on."""
+
+def whole_records(records: NDArray[np.uint8]) -> int:
+    """The bytes before a record that is cut off, if any is."""

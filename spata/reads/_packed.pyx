@@ -107,3 +107,22 @@ def sort_by_bin(list parts, Py_ssize_t bin_count):
                 cursor[bins[fragment]] += size
             at += size
     return result, bounds
+
+
+def scatter(const uint8_t[::1] records, const int64_t[:] starts, const int64_t[:] bins, int64_t[::1] cursors, uint8_t[::1] out):
+    cdef Py_ssize_t i, size, count = bins.shape[0]
+    with nogil:
+        for i in range(count):
+            size = (starts[i + 1] if i + 1 < count else records.shape[0]) - starts[i]
+            memcpy(&out[cursors[bins[i]]], &records[starts[i]], size)
+            cursors[bins[i]] += size
+
+
+def whole_records(const uint8_t[::1] records):
+    cdef Py_ssize_t size, at = 0
+    while at + <Py_ssize_t>sizeof(Header) <= records.shape[0]:
+        size = record_size(<const Header *>&records[at])
+        if at + size > records.shape[0]:
+            break
+        at += size
+    return at

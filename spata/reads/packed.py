@@ -1,9 +1,10 @@
 """Reads on disk, grouped by bin, in one packed file.
 
-The file is a series of runs. Each holds a bounded share of the input sorted by bin, so writing needs
-little memory and only appends, and reading a bin takes one seek a run.
+Each bin is one stretch of the file, so reading it takes one seek. Writing needs little memory: runs of
+the input are sorted by bin, and then merged.
 """
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ BOUNDS_FILE = "bins.bounds"
 RUN_BYTES = 96 << 20
 """Sorting a run takes twice this in memory."""
 PIECE_BYTES = 16 << 20
-"""A bin is read back in pieces of at least this, or a run's share of it."""
+"""A bin is read back in pieces of at most this."""
 
 Records = NDArray[np.uint8]
 
@@ -59,23 +60,83 @@ def first_of_each_library(chunks: Iterable[MarkedChunk], count: int) -> Iterator
 
 def write_bins(folder: Path, parts: Iterable[tuple[Records, NDArray[np.int32]]], bin_count: int) -> None:
     """Store packed fragments, each under its bin. Those of bin -1 are left out."""
-    with (folder / RECORDS_FILE).open("wb") as records, (folder / BOUNDS_FILE).open("wb") as bounds:
-        run = []
-        for part in parts:
-            run.append(part)
-            if sum(len(packed) for packed, _ in run) >= RUN_BYTES:
-                _write_run(run, bin_count, records, bounds)
-        if run:
-            _write_run(run, bin_count, records, bounds)
+    bounds = np.zeros(bin_count + 1, np.int64)
+    runs: list[_Run] = []
+    for records, own_bounds in _sorted_runs(parts, bin_count):
+        runs.append(_Run(folder / f"{RECORDS_FILE}.{len(runs)}", records, own_bounds))
+        bounds += own_bounds
+        del records
+    if len(runs) == 1:
+        runs[0].path.replace(folder / RECORDS_FILE)
+    else:
+        with (folder / RECORDS_FILE).open("wb") as file:
+            _merge(runs, bounds, file)
+    for run in runs:
+        run.remove()
+    (folder / BOUNDS_FILE).write_bytes(bounds.data)
 
 
-def _write_run(
-    run: list[tuple[Records, NDArray[np.int32]]], bin_count: int, records: BinaryIO, bounds: BinaryIO
-) -> None:
-    ordered, ends = _packed.sort_by_bin(run, bin_count)
-    run.clear()
-    bounds.write((ends + records.tell()).data)
-    records.write(ordered.data)
+def _sorted_runs(
+    parts: Iterable[tuple[Records, NDArray[np.int32]]], bin_count: int
+) -> Iterator[tuple[Records, NDArray[np.int64]]]:
+    run, size = [], 0
+    for part in parts:
+        run.append(part)
+        size += len(part[0])
+        if size >= RUN_BYTES:
+            yield _packed.sort_by_bin(run, bin_count)
+            run, size = [], 0
+    if run:
+        yield _packed.sort_by_bin(run, bin_count)
+
+
+class _Run:
+    """A file of records sorted by bin, beside a table of (bin, start) for the bins that it has."""
+
+    def __init__(self, path: Path, records: Records, bounds: NDArray[np.int64]) -> None:
+        self.path, self._table = path, path.with_name(f"{path.name}.table")
+        bins = np.flatnonzero(np.diff(bounds))
+        self._rows = len(bins)
+        path.write_bytes(records.data)
+        self._table.write_bytes(np.column_stack([bins, bounds[bins]]).tobytes())
+
+    def take(self, first: int, stop: int) -> tuple[Records, NDArray[np.int64], NDArray[np.int64]]:
+        """Cuts its last bins, from `first` up to `stop`, off the file: their records, numbers and starts."""
+        skipped = max(0, self._rows - (stop - first))
+        table = np.fromfile(self._table, np.int64, offset=16 * skipped).reshape(-1, 2)
+        bins, starts = table[table[:, 0] >= first].T
+        if not len(bins):
+            return np.zeros(0, np.uint8), bins, starts
+        records = np.fromfile(self.path, np.uint8, offset=int(starts[0]))
+        self._rows -= len(bins)
+        os.truncate(self.path, starts[0])
+        os.truncate(self._table, 16 * self._rows)
+        return records, bins, starts - starts[0]
+
+    def remove(self) -> None:
+        self.path.unlink(missing_ok=True)
+        self._table.unlink()
+
+
+def _merge(runs: list[_Run], bounds: NDArray[np.int64], file: BinaryIO) -> None:
+    """From the last bin to the first, so that the runs shrink as the file fills."""
+    stop = len(bounds) - 1
+    while stop:
+        first = min(stop - 1, int(bounds.searchsorted(bounds[stop] - RUN_BYTES)))
+        file.seek(bounds[first])
+        if first == stop - 1:  # one bin, which may not fit in memory
+            for run in runs:
+                file.write(run.take(first, stop)[0].data)
+        else:
+            merged, cursors = (
+                np.empty(bounds[stop] - bounds[first], np.uint8),
+                bounds[first:stop] - bounds[first],
+            )
+            for run in runs:
+                records, bins, starts = run.take(first, stop)
+                _packed.scatter(records, starts, bins - first, cursors, merged)
+            file.write(merged.data)
+        stop = first
 
 
 class BinFile:
@@ -83,17 +144,18 @@ class BinFile:
 
     def __init__(self, folder: Path, bin_count: int) -> None:
         self._path = folder / RECORDS_FILE
+        # A job that an earlier version began has a row for each run.
         self._bounds = np.asarray(np.memmap(folder / BOUNDS_FILE, np.int64, "r")).reshape(-1, bin_count + 1)
 
     def chunks(self, number: int) -> Iterator[MarkedChunk]:
         """The bin's fragments, in the order of the input."""
-        with self._path.open("rb") as file:
-            piece = bytearray()
+        with self._path.open("rb", buffering=0) as file:
             for start, end in self._bounds[:, number : number + 2].tolist():
-                file.seek(start)
-                piece += file.read(end - start)
-                if len(piece) >= PIECE_BYTES:
-                    yield unpack(np.frombuffer(piece, np.uint8))
-                    piece = bytearray()
-            if piece:
-                yield unpack(np.frombuffer(piece, np.uint8))
+                while start < end:
+                    piece = np.frombuffer(
+                        os.pread(file.fileno(), min(end - start, PIECE_BYTES), start), np.uint8
+                    )
+                    if not (size := _packed.whole_records(piece)):
+                        raise ValueError("packed reads end in the middle of a record")
+                    yield unpack(piece[:size])
+                    start += size

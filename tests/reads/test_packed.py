@@ -13,21 +13,24 @@ def listed(chunk, marks):
     ]
 
 
-def test_each_bin_gives_back_its_fragments_in_order_across_runs(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed, "RUN_BYTES", 2000)
+@pytest.mark.parametrize(("run_bytes", "bins"), [(2000, 4), (2000, 300), (10**6, 30)])
+def test_each_bin_gives_back_its_fragments_in_order_across_runs(tmp_path, monkeypatch, run_bytes, bins):
+    monkeypatch.setattr(packed, "RUN_BYTES", run_bytes)
     monkeypatch.setattr(packed, "PIECE_BYTES", 700)
-    rng, parts, expected = np.random.default_rng(0), [], {number: [] for number in range(-1, 4)}
+    rng, parts, expected = np.random.default_rng(0), [], {number: [] for number in range(-1, bins)}
     for library in range(8):
         offsets = np.cumsum([0, *rng.integers(0, 40, 100)])
         chunk = Chunk(rng.integers(0, 16, offsets[-1], np.uint8), offsets, np.full(50, library, np.uint16))
-        marks, numbers = rng.integers(0, 2, 100, np.uint8), rng.integers(-1, 3, 50, np.int32)
+        marks, numbers = rng.integers(0, 2, 100, np.uint8), rng.integers(-1, bins - 1, 50, np.int32)
         parts.append((packed.pack(chunk, marks), numbers))
         for number, fragment in zip(numbers.tolist(), listed(chunk, marks), strict=True):
             expected[number].append(fragment)
-    packed.write_bins(tmp_path, parts, 4)
+    packed.write_bins(tmp_path, parts, bins)
+    assert sorted(path.name for path in tmp_path.iterdir()) == [packed.BOUNDS_FILE, packed.RECORDS_FILE]
+    assert (tmp_path / packed.BOUNDS_FILE).stat().st_size == 8 * (bins + 1)
 
-    file = packed.BinFile(tmp_path, 4)
-    for number in range(4):
+    file = packed.BinFile(tmp_path, bins)
+    for number in range(bins):
         assert [own for chunk in file.chunks(number) for own in listed(chunk, chunk.builds)] == expected[
             number
         ]
