@@ -54,6 +54,7 @@ def assemble(
     align_every_read: given.AlignEveryRead = False,
     min_confidence: given.MinConfidence = Options.min_confidence,
     genetic_code: given.GeneticCode = "auto",
+    proteins: given.Proteins = None,
     tmp_dir: TmpDir = None,
 ) -> None:
     """Assemble transcripts from RNA-seq reads, with or without a genome.
@@ -77,12 +78,14 @@ def assemble(
             options=options,
             threads=threads,
             monitor=monitor,
+            proteins=Source.at(proteins) if proteins else None,
             tmp_dir=tmp_dir,
             resumable=True,
             keep=[sample_sheet] if sample_sheet else [],
         )
     for warning in summary["warnings"]:
         print(f"spata: warning: {warning}", file=sys.stderr)
+    print(summary["verdict"]["headline"], file=sys.stderr)
     counts = summary["assembly"]
     print(
         f"{counts['transcripts']:,} transcripts of {counts['genes']:,} genes are in {out / 'transcripts.fa'}"

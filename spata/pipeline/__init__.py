@@ -11,7 +11,7 @@ from spata.localize.index import index_genome
 from spata.moved import former_names
 from spata.pipeline.batches import assemble_batch
 from spata.pipeline.localization import anchor_and_bin, anchor_chunk, bin_reads, localize
-from spata.pipeline.merging import merge
+from spata.pipeline.merging import check_proteins, merge
 from spata.pipeline.plan import Batch, Plan
 from spata.pipeline.run import assemble
 from spata.pipeline.scan import Scan, scan_reads
@@ -25,6 +25,7 @@ __all__ = [
     "assemble",
     "assemble_batch",
     "bin_reads",
+    "check_proteins",
     "index_genome",
     "localize",
     "merge",

@@ -8,15 +8,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from spata.monitor import Monitor
-from spata.report.results import ARCHIVE, RESULT_FILES
+from spata.report.results import ARCHIVE, result_files
 
 SUMMARY = "summary.json"
 """The first to go and the last to come, so that a folder which has it holds the whole of one run."""
 
 
-def earlier_results(out: Path, keep: Collection[Path]) -> set[Path]:
+def announce_replacing(out: Path, keep: Collection[Path], monitor: Monitor) -> None:
+    if names := _earlier_results(out, keep):
+        what = "the earlier results" if Path(SUMMARY) in names else ", ".join(sorted(map(str, names)))
+        monitor.announce(f"When it has finished, this run will replace {what} in {out}.")
+
+
+def _earlier_results(out: Path, keep: Collection[Path]) -> set[Path]:
     """Relative to `out`."""
-    return {Path(name) for name in RESULT_FILES if (out / name).is_file() and not _is_among(out / name, keep)}
+    return {Path(name) for name in result_files(out) if not _is_among(out / name, keep)}
 
 
 def publish(finished: Path, out: Path, keep: Collection[Path], monitor: Monitor) -> None:
@@ -30,7 +36,7 @@ def publish(finished: Path, out: Path, keep: Collection[Path], monitor: Monitor)
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), str(out / name))
         (out / name).parent.mkdir(parents=True, exist_ok=True)
     with _undisturbed():
-        for name in [Path(SUMMARY), *earlier_results(out, keep) - names]:
+        for name in [Path(SUMMARY), *_earlier_results(out, keep) - names]:
             (out / name).unlink(missing_ok=True)
             for folder in name.parents[:-1]:
                 if not (finished / folder).exists():

@@ -10,10 +10,10 @@ from spata.localize.index import default_cache, index_genome
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.identity import Job
 from spata.pipeline.localization import ANCHORED, anchor_chunk, bin_reads
-from spata.pipeline.merging import merge
+from spata.pipeline.merging import check_proteins, merge
 from spata.pipeline.plan import Plan
 from spata.pipeline.pool import assemble_batches
-from spata.pipeline.publishing import earlier_results, publish
+from spata.pipeline.publishing import announce_replacing, publish
 from spata.pipeline.room import require_room
 from spata.pipeline.scan import Scan, scan_reads
 from spata.pipeline.scratch import home_in, is_finished, making, remove, stages_in
@@ -32,6 +32,7 @@ def assemble(
     options: Options = DEFAULT_OPTIONS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    proteins: Source | None = None,
     tmp_dir: Path | None = None,
     resumable: bool = False,
     keep: Collection[Path] = (),
@@ -39,9 +40,12 @@ def assemble(
     """Run every stage that no earlier run finished, put the result files in `out`, and return the summary.
 
     The stages' files lie in `tmp_dir`, or hidden in `out`. If `resumable`, they outlast an exception.
-    No result takes the place of a file in `keep`.
+    No result takes the place of the `proteins`, or of a file in `keep`.
     """
     Reader(libraries).check()
+    if proteins:
+        check_proteins(proteins)
+        keep = [*keep, proteins.path]
     job = Job(libraries, genome, annotation, options)
     with home_in(out) as home, stages_in(home, tmp_dir, job.name, monitor) as stages:
         try:
@@ -49,14 +53,21 @@ def assemble(
             if not job.can_use(stages):
                 remove(stages)
                 require_room(job, stages.parent, monitor)
-            if earlier_results(out, keep):
-                monitor.announce(f"The results in {out} will be replaced when this run has finished.")
+            announce_replacing(out, keep, monitor)
             index = (
                 index_genome(genome, default_cache(), threads=threads, monitor=monitor) if genome else None
             )
             batches = _run_stages(job, index, stages, threads, monitor)
             (home / RESULTS).mkdir()
-            summary = merge(stages / BINS, batches, index, home / RESULTS, monitor=monitor)
+            summary = merge(
+                stages / BINS,
+                batches,
+                index,
+                home / RESULTS,
+                proteins=proteins,
+                threads=threads,
+                monitor=monitor,
+            )
             publish(home / RESULTS, out, keep, monitor)
             resumable = False
         finally:

@@ -51,6 +51,10 @@ def test_the_confidence_and_the_genetic_code_reach_the_job(sample, tmp_path):
     assert (options["min_confidence"], options["genetic_code"]) == (0.6, 6)
 
 
+def test_the_proteins_reach_the_job(sample, tmp_path):
+    assert "absent.faa does not exist" in str(assemble(sample, tmp_path, "--proteins=absent.faa").exception)
+
+
 def test_an_unknown_genetic_code_is_refused(sample, tmp_path):
     assert "'ciliate'" in assemble(sample, tmp_path, "--genetic-code=ciliate").output
     assert isinstance(assemble(sample, tmp_path, "--genetic-code=7").exception, InputError)

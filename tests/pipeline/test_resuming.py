@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 from spata import pipeline
-from spata.errors import SpataError, ToolError
+from spata.errors import InputError, SpataError, ToolError
 from spata.inputs import Library, Options, Source
 from spata.monitor import Monitor
 from spata.pipeline import identity, plan, pool, run, scratch
@@ -179,12 +179,12 @@ def test_earlier_results_stay_whole_until_the_run_ends_and_then_none_is_left(sma
     stop(small, tmp_path, "merge", 0.5)
     assert earlier.items() < content(tmp_path).items()
     (tmp_path / ".spata-k3j_x81q/work").mkdir(parents=True)
-    assert f"The results in {tmp_path} will be replaced" in assemble(small, tmp_path)
+    assert f"will replace the earlier results in {tmp_path}" in assemble(small, tmp_path)
     assert content(tmp_path) == whole
 
 
 def test_the_users_own_files_stay(small, tmp_path):
-    own = [tmp_path / name for name in ("notes.txt", "quant/salmon/quant.sf", "loci.tsv")]
+    own = [tmp_path / name for name in ("notes.txt", "quant/salmon/quant.sf", "samples.tsv")]
     for path in own:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("mine")
@@ -193,12 +193,26 @@ def test_the_users_own_files_stay(small, tmp_path):
     assert {path.read_text() for path in own} == {"mine"}
 
 
+def test_proteins_are_checked_first_and_may_change_between_runs(small, tmp_path, calls):
+    proteins = Source.at(tmp_path / "proteins.faa")
+    with pytest.raises(InputError, match=r"proteins\.faa does not exist"):
+        assemble(small, tmp_path, proteins=proteins)
+    assert not calls
+    stop(small, tmp_path, "merge", 0)
+    proteins.path.write_text(known := f">known\n{'MKVLHEDRWF' * 9}\n")
+    assemble(small, tmp_path, proteins=proteins)
+    assert calls.count("scan_reads") == 1
+    assert "pyhmmer" in (tmp_path / "summary.json").read_text()
+    assert proteins.path.read_text() == known
+
+
 def test_results_that_cannot_be_put_in_place_spare_the_earlier_ones(small, tmp_path):
-    (tmp_path / "summary.json").write_text("earlier")
+    (tmp_path / "graphs.gfa").write_text("earlier")
     (tmp_path / "transcripts.fa").mkdir()
     with pytest.raises(IsADirectoryError):
-        assemble(small, tmp_path)
-    assert (tmp_path / "summary.json").read_text() == "earlier"
+        assemble(small, tmp_path, listener := Listener())
+    assert "will replace graphs.gfa in" in listener.said
+    assert (tmp_path / "graphs.gfa").read_text() == "earlier"
 
 
 def test_stages_in_a_tmp_dir_are_found_for_another_output_folder(small, whole, tmp_path, calls):
