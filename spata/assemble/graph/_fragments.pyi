@@ -24,5 +24,7 @@ class FragmentCounter:
         """Left and right ends in each cell, in halves of a fragment."""
     def differences(self) -> int:
         """Bases of good quality at which reads differ from the graph."""
+    def allele_sites(self, min_depth: int, min_share: float) -> tuple[int, int]:
+        """How many bases of this depth have a second letter in this share of reads, and out of how many."""
     def stray_mates(self) -> NDArray[np.int32]: ...
     def length_counts(self) -> NDArray[np.int32]: ...

@@ -243,6 +243,17 @@ cdef class FragmentCounter:
     def differences(self):
         return int(to_array(self.dissent.data(), self.dissent.size(), np.int32).sum())
 
+    def allele_sites(self, int min_depth, double min_share):
+        cdef Py_ssize_t at
+        cdef int depth = 0, sites = 0, bases = 0, other
+        for at in range(self.graph.bases.shape[0]):
+            depth += self.changes[at]
+            if depth >= min_depth:
+                other = max(self.dissent[4 * at], self.dissent[4 * at + 1], self.dissent[4 * at + 2], self.dissent[4 * at + 3])
+                bases += 1
+                sites += min(other, depth - other) >= min_share * depth
+        return sites, bases
+
     def stray_mates(self):
         return to_array(self.strays.data(), self.strays.size(), np.int32).reshape(-1, 2)
 

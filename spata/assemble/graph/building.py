@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble.evidence.placer import Placer
+from spata.assemble.graph.alleles import AlleleTest
 from spata.assemble.graph.backbones import Backbones, grow_backbones
 from spata.assemble.graph.bridges import bridge
 from spata.assemble.graph.divergence import misfit
@@ -55,7 +56,7 @@ def build_components(
         backbones = grow_backbones(chunks(), options, guide=partial(misfit, placer))
     twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
     graph = supported_graph(twins, chunks(), profile)
-    simplify(graph)
+    simplify(graph, AlleleTest(placer, profile.heterozygosity, profile.stranded))
     if trim:
         trim(graph)
     if placer:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import edlib
 
+from spata.assemble.graph.alleles import FLANK, AlleleTest
 from spata.assemble.graph.cycles import break_cycles
 from spata.assemble.graph.nodes import Graph, Node, continuation
 from spata.assemble.graph.zipping import zip_branches
@@ -16,6 +17,8 @@ SHORT_TIP = 16
 """A dead end no longer than this is the noisy end of a read more often than an exon."""
 ALLELE_SHIFT = 2
 """Two routes that differ in length by more than this may be splice forms, such as NAGNAG."""
+LONGEST_INDEL = 9
+"""Up to this, they are tested for being alleles."""
 ALLELE_DIVERGENCE = 0.08
 """Routes more different than this, beyond `ALLELE_EDITS`, are different exons or genes."""
 ALLELE_EDITS = 6
@@ -30,7 +33,7 @@ ROUNDS = 4
 _FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 
 
-def simplify(graph: Graph) -> None:
+def simplify(graph: Graph, alleles: AlleleTest) -> None:
     """The result is compact and acyclic."""
     drop_weak_edges(graph, WEAK_EDGE / 4)
     for _ in range(ROUNDS):
@@ -39,7 +42,7 @@ def simplify(graph: Graph) -> None:
         graph.compact()
         changed = drop_tips(graph)
         graph.compact()
-        changed |= fold_bubbles(graph)
+        changed |= fold_bubbles(graph, alleles)
         changed |= fold_tips(graph)
         changed |= drop_weak_edges(graph, WEAK_EDGE)
         if not changed:
@@ -114,7 +117,7 @@ def fold_tips(graph: Graph) -> bool:
     return folded
 
 
-def fold_bubbles(graph: Graph) -> bool:
+def fold_bubbles(graph: Graph, alleles: AlleleTest) -> bool:
     """Merge the weaker of two nearly equal routes between the same nodes into the stronger."""
     folded = False
     for fork in graph.each():
@@ -127,11 +130,11 @@ def fold_bubbles(graph: Graph) -> bool:
                 arm, (join,) = first, first.successors
             else:
                 continue
-            folded |= _fold(graph, fork, arm, join)
+            folded |= _fold(graph, fork, arm, join, alleles)
     return folded
 
 
-def _fold(graph: Graph, fork: Node, arm: Node | None, join: Node) -> bool:
+def _fold(graph: Graph, fork: Node, arm: Node | None, join: Node, alleles: AlleleTest) -> bool:
     """`arm` is the one node between `fork` and `join`, or None for an edge."""
     sequence, first = (arm.sequence, arm) if arm else (b"", join)
     support = fork.successors[first]
@@ -139,9 +142,15 @@ def _fold(graph: Graph, fork: Node, arm: Node | None, join: Node) -> bool:
         if min(source.successors[target] for source, target in pairwise(route)) < support:
             continue
         other = b"".join(node.sequence for node in route[1:-1])
+        shift = abs(len(sequence) - len(other))
         if sequence and other:
-            most = ALLELE_EDITS + int(ALLELE_DIVERGENCE * len(sequence))
+            most = ALLELE_EDITS + max(0, shift - ALLELE_SHIFT) + int(ALLELE_DIVERGENCE * len(sequence))
             if edlib.align(plain(sequence), plain(other), k=most)["editDistance"] < 0:
+                continue
+        if shift > ALLELE_SHIFT:
+            before, after = continuation(fork, FLANK, backwards=True), continuation(join, FLANK)
+            at_branch = sum(len(a.successors) + len(b.predecessors) - 2 for a, b in pairwise(route)) > 2
+            if not alleles.are_alleles(before + sequence + after, before + other + after, at_branch=at_branch):
                 continue
         for source, target in pairwise(route):
             graph.connect(source, target, support)
@@ -163,10 +172,10 @@ def _routes(fork: Node, avoid: Node, join: Node, length: int) -> Iterator[list[N
             return
         route, between = stack.pop()
         if route[-1] is join:
-            if between >= length - ALLELE_SHIFT:
+            if between >= length - LONGEST_INDEL:
                 yield route
         elif (
-            route[-1] is not fork and (between := between + len(route[-1].sequence)) <= length + ALLELE_SHIFT
+            route[-1] is not fork and (between := between + len(route[-1].sequence)) <= length + LONGEST_INDEL
         ):
             stack += [([*route, node], between) for node in route[-1].successors]
 
