@@ -3,6 +3,7 @@
 import numpy as np
 
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from spata.assemble.graph._thread cimport Alignment, Threader
@@ -51,7 +52,7 @@ def both_strands(const uint8_t[::1] bases, const int64_t[::1] starts):
     for vertex in range(count):
         size = starts[vertex + 1] - starts[vertex]
         bound[2 * vertex + 1], bound[2 * vertex + 2] = 2 * starts[vertex] + size, 2 * starts[vertex + 1]
-        out[2 * starts[vertex] : bound[2 * vertex + 1]] = bases[starts[vertex] : starts[vertex + 1]]
+        memcpy(&out[2 * starts[vertex]], &bases[starts[vertex]], size)
         reverse_complement(&bases[starts[vertex]], size, &out[bound[2 * vertex + 1]])
     return doubled, bounds
 

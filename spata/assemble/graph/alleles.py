@@ -1,14 +1,14 @@
 """Tell an allele's short indel from a splice site a few bases off, and measure how much alleles differ."""
 
-import os.path
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import eq
 
 from spata.assemble.evidence.placer import Placer, intron_between
 from spata.assemble.graph.threads import Threads
-from spata.sequence import decode, reverse_complement
+from spata.sequence import decode, plain, reverse_complement
 
 FLANK = 48
 """Bases on either side of two routes that are judged with them."""
@@ -16,8 +16,10 @@ NEAR = 10
 """An intron this near two routes may be what parts them."""
 HETEROZYGOUS = 0.004
 """From here on, a gene's alleles differ by an indel more often than its splice sites lie side by side."""
-SIGNALS, STRONG_SIGNALS = re.compile("^GT|AG$"), re.compile("^GT[AG]AG|[CT]AG$")
+SIGNALS = re.compile("^GT|AG$")
 """The bases between two splice sites begin like an intron, or end like one."""
+STRONG_SIGNALS = re.compile("^GT[AG]A(G|$)|(^|[CT]{3}.)[CT]AG$")
+"""They do so beyond chance, as at NAGNAG."""
 MIN_DEPTH, MIN_SHARE = 16, 0.25
 """A base with so many reads has two alleles if this share of them has another letter."""
 MIN_BASES = 3000
@@ -29,6 +31,10 @@ class AlleleTest:
     placer: Placer | None = None
     heterozygosity: float | None = None
     stranded: bool = False
+
+    @property
+    def heterozygous(self) -> bool:
+        return (self.heterozygosity or 0) >= HETEROZYGOUS
 
     def are_alleles(self, first: bytes, second: bytes, *, at_branch: bool) -> bool:
         """Two like routes whose lengths differ by a few bases, each with `FLANK` bases on either side.
@@ -42,15 +48,16 @@ class AlleleTest:
             return False
         strands = [(shorter, longer), (reverse_complement(shorter), reverse_complement(longer))]
         extras = [extra for strand in strands[: 1 if self.stranded else 2] for extra in _insertions(*strand)]
-        if (self.heterozygosity or 0) >= HETEROZYGOUS:
+        if self.heterozygous:
             return not any(map(STRONG_SIGNALS.search, extras))
         # What keeps the frame may also be a microexon.
         return (len(longer) - len(shorter)) % 3 != 0 and not any(map(SIGNALS.search, extras))
 
 
 def _common_ends(shorter: bytes, longer: bytes) -> tuple[int, int]:
-    texts = [decode(shorter).upper(), decode(longer).upper()]
-    return len(os.path.commonprefix(texts)), len(os.path.commonprefix([text[::-1] for text in texts]))
+    same = [list(map(eq, plain(shorter[::step]), plain(longer[::step]))) for step in (1, -1)]
+    head, tail = ([*own, False].index(False) for own in same)
+    return head, tail
 
 
 def _insertions(shorter: bytes, longer: bytes) -> list[str]:
@@ -86,5 +93,5 @@ def heterozygosity_findings(heterozygosity: float | None) -> list[str]:
         return []
     return [
         f"The alleles of a gene differ at about {heterozygosity:.1%} of their bases. Each transcript has the "
-        "commoner base at such places, and short insertions and deletions were taken for alleles, not isoforms."
+        "commoner base at such places, and short insertions or deletions were not taken for isoforms."
     ]

@@ -12,6 +12,7 @@ may borrow the reads that lie where the copies are alike.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,11 +56,12 @@ class Backbones:
     def __len__(self) -> int:
         return len(self.read_counts)
 
+    @cached_property
     def split_pairs(self) -> NDArray[np.int32]:
         """The three columns of `layout` for pairs that lie on two backbones, each with a row for a pair."""
         pairs = self.layout.reshape(-1, 2, 3)
-        apart = (pairs[:, 0, 0] != pairs[:, 1, 0]) & (pairs[:, :, 0].min(axis=1) >= 0)
-        columns: NDArray[np.int32] = np.moveaxis(pairs[apart], 2, 0)
+        apart = (pairs[:, 0, 0] != pairs[:, 1, 0]) & ((pairs[:, 0, 0] | pairs[:, 1, 0]) >= 0)
+        columns: NDArray[np.int32] = pairs[apart].transpose(2, 0, 1)
         return columns
 
 

@@ -1,7 +1,8 @@
 """Join backbones that belong together but overlap by less than k, or not at all.
 
 An end is bridged by lengthening it until it does overlap its neighbour; patching does the rest. The
-evidence is the genome (the two touch there, or nearly), or read pairs and a short overlap.
+evidence is the genome (the two touch there, or a gap between them is short, spanned or coding), or
+ read pairs and a short overlap.
 """
 
 from bisect import bisect_right
@@ -15,13 +16,14 @@ from numpy.typing import NDArray
 
 from spata.assemble.evidence.placer import Match, Placer, flip
 from spata.assemble.graph.backbones import Backbones
-from spata.reads.chunk import UNKNOWN
+from spata.assemble.graph.open_gaps import OPEN_BASES, frame_crosses
+from spata.reads.chunk import DOUBTFUL, UNKNOWN
 from spata.sequence import filled, plain, reverse_complement
 
 FREE_GAP = 40
 """A gap this short is filled without a pair across it. Few introns are shorter."""
 PAIRED_GAP = 200
-"""A gap up to this is filled if a pair spans it."""
+"""A gap up to this is filled if a pair spans it, or a reading frame does."""
 MIN_OVERLAP = 5
 """Between ends that a pair links, so chance gives one such overlap in a thousand."""
 MATE_REACH = 500
@@ -32,6 +34,8 @@ TAIL_REACH = 50_000
 """How far off a few bases past a junction are sought. Most introns are shorter, and the search is slow."""
 MAX_TRIM = 2
 """Unplaced bases at an end that are taken for errors."""
+LONGEST_FLAWED = 16
+"""So many may be, if two in three agree with the genome."""
 SPARE = 6
 """Bases copied from the neighbour beyond k."""
 MAX_LOOKBACK = 50
@@ -68,9 +72,13 @@ def _strand(sequences: list[bytes], number: int) -> bytes:
 
 def _linked_ends(backbones: Backbones) -> dict[int, set[int]]:
     """For each end, the ends that the mates of reads facing it face in turn. Far ends count as -1 - end."""
-    numbers, offsets, flipped = backbones.split_pairs()
-    distances = np.where(flipped, offsets, np.diff(backbones.starts)[numbers] - offsets)
-    ends = np.where(distances <= MATE_REACH, 2 * numbers + flipped, -1 - 2 * numbers - flipped)
+    numbers, offsets, flipped = backbones.split_pairs
+    if not len(numbers):
+        return {}
+    distances = np.where(
+        flipped, offsets, backbones.starts[numbers + 1] - backbones.starts[numbers] - offsets
+    )
+    ends = (2 * numbers + flipped) ^ -(distances > MATE_REACH).astype(np.int32)
     links = defaultdict(set)
     for first, second in set(map(tuple, ends.tolist())):
         if first >= 0:
@@ -120,17 +128,30 @@ class _GenomeBridges:
             for match in own
         )
         """Every match on both strands: first site, end site, strand of the backbone, offset, window."""
+        self.coding: dict[tuple[int, int], bool] = {}
         self.sites = [row[0] for row in self.rows]
         self.reach = list(accumulate((row[1] for row in self.rows), max))
 
     def tails(self) -> dict[int, Tail]:
         tails = {}
         for end, own in enumerate(self.strands):
-            if own:
-                trim = len(self.sequences[end >> 1]) - own[-1].end
-                if trim <= MAX_TRIM and (bases := self._onward(end, own[-1].end_site, own[-1].window)):
-                    tails[end] = Tail(trim, bases)
+            if (
+                own
+                and self._ends_in_place(end)
+                and (bases := self._onward(end, own[-1].end_site, own[-1].window))
+            ):
+                tails[end] = Tail(len(self.sequences[end >> 1]) - own[-1].end, bases)
         return tails
+
+    def _ends_in_place(self, end: int) -> bool:
+        """Is it placed up to this end, but for errors?"""
+        last = self.strands[end][-1]
+        unplaced = len(self.sequences[end >> 1]) - last.end
+        if not MAX_TRIM < unplaced <= LONGEST_FLAWED:
+            return unplaced <= MAX_TRIM
+        theirs = self.placer.genome(last.end_site, last.end_site + unplaced)
+        pairs = zip(_strand(self.sequences, end)[last.end :], theirs, strict=False)
+        return 3 * sum(not own & DOUBTFUL and (own ^ other) & 3 != 0 for own, other in pairs) <= unplaced
 
     def _onward(self, end: int, site: int, window: int) -> bytes:
         """The bases that lead from `site` into another backbone."""
@@ -150,12 +171,34 @@ class _GenomeBridges:
             return b""
         first, _, strand, offset, other_window = self.rows[after]
         gap = first - site
-        if other_window != window or strand >> 1 == end >> 1 or offset > MAX_TRIM or gap > PAIRED_GAP:
+        if other_window != window or strand >> 1 == end >> 1 or gap > PAIRED_GAP:
             return b""
-        if gap > FREE_GAP and not (self._is_spanned(end, site) or self._is_spanned(strand ^ 1, -first)):
+        if offset != self.strands[strand][0].start or not self._ends_in_place(strand ^ 1):
             return b""
         fill = self.placer.genome(site, first)
-        return b"" if max(fill) & UNKNOWN else filled(fill) + self._copy(strand, offset)
+        if max(fill) & UNKNOWN:
+            return b""
+        if gap > FREE_GAP and not (
+            self._is_spanned(end, site)
+            or self._is_spanned(strand ^ 1, -first)
+            or (not self.placer.diverged and self._is_coding(end, fill, strand))
+        ):
+            return b""
+        return filled(fill) + self._copy(strand, offset)
+
+    def _is_coding(self, end: int, fill: bytes, strand: int) -> bool:
+        """Each gap is met from both sides, and judged once."""
+        if (known := self.coding.get((strand ^ 1, end))) is None:
+            before, after = self._leading_to(end), reverse_complement(self._leading_to(strand ^ 1))
+            known = self.coding[end, strand ^ 1] = frame_crosses(before, fill, after)
+        return known
+
+    def _leading_to(self, end: int) -> bytes:
+        """The bases up to the last placed one. The genome makes up for a short backbone."""
+        first, last = self.strands[end][0], self.strands[end][-1]
+        own = _strand(self.sequences, end)[max(first.start, last.end - OPEN_BASES) : last.end]
+        start = first.site - OPEN_BASES + len(own)
+        return self.placer.genome(start if first.site < 0 else max(0, start), first.site) + own
 
     def _is_spanned(self, end: int, site: int) -> bool:
         """Does a read facing this end have its mate on a backbone that lies beyond it?"""
@@ -185,11 +228,9 @@ def _lengthen(
         placed += [(shift + match.start, match.end - match.start, match.site) for match in matches[number]]
         starts.append(shift + end + len(right.bases))
     places = np.zeros(starts[-1], np.int64)
-    if placed:
-        offsets, lengths, sites = np.array(placed).T
-        steps = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
-        each = np.repeat(sites, lengths) + steps
-        places[np.repeat(offsets, lengths) + steps] = np.where(each >= 0, each + 1, -each)
+    for offset, length, site in placed:
+        first, step = (site + 1, 1) if site >= 0 else (-site, -1)
+        places[offset : offset + length] = np.arange(first, first + step * length, step)
     lengthened = replace(
         backbones,
         bases=np.frombuffer(b"".join(parts), np.uint8),

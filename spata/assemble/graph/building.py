@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,7 @@ def build_components(
     trim: Callable[[Graph], None] | None = None,
 ) -> Built:
     """`make_placer` is given all the sequence that will be placed. `trim` is a method's own last step."""
-    options = replace(options, e1=min(OPTION_RANGES["e1"][1], options.e1 + SPREAD * profile.differences))
+    options = _tolerant(options, profile.differences)
     backbones = grow_backbones(chunks(), options, by_longest_overlap=by_longest_overlap)
     if len(backbones.bases) < FEWEST_BASES:
         return Built([], None, backbones.complete)
@@ -62,6 +62,11 @@ def build_components(
     if placer:
         _mend_ends(graph, backbones, placer, profile, is_wanted)
     return Built(list(filter(is_wanted, graph.components())), placer, backbones.complete)
+
+
+@lru_cache(maxsize=1)
+def _tolerant(options: Options, differences: float) -> Options:
+    return replace(options, e1=min(OPTION_RANGES["e1"][1], options.e1 + SPREAD * differences))
 
 
 def _mend_ends(

@@ -27,18 +27,18 @@ class TwinGraph:
 
 def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
-    order = np.argsort(-backbones.read_counts, kind="stable")
+    order = (-backbones.read_counts).argsort(kind="stable")
     marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order)
     patcher = _patch.Patcher(
         marked, backbones.starts, backbones.depths, places, options.k, options.e1, ALLELE_DIVERGENCE
     )
     patcher.patch(order)
     bases, starts, edges = patcher.cut()
-    sources, targets = edges.astype(np.int64).T
-    keys = np.unique(np.append(sources << 32 | targets, (targets ^ 1) << 32 | sources ^ 1))
-    keys = keys[keys >> 33 != (keys & 0xFFFFFFFF) >> 1]
-    sources, targets = keys >> 32, keys & 0xFFFFFFFF
-    twins = np.searchsorted(keys, (targets ^ 1) << 32 | sources ^ 1)
+    pairs = {(source, target) for source, target in edges.tolist() if source >> 1 != target >> 1}
+    ordered = sorted(pairs | {(target ^ 1, source ^ 1) for source, target in pairs})
+    rows = {edge: row for row, edge in enumerate(ordered)}
     return TwinGraph(
-        *_support.both_strands(bases, starts), np.column_stack([sources, targets]).astype(np.int32), twins
+        *_support.both_strands(bases, starts),
+        np.array(ordered, np.int32).reshape(-1, 2),
+        np.array([rows[target ^ 1, source ^ 1] for source, target in ordered], np.intp),
     )

@@ -36,6 +36,11 @@ _FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 def simplify(graph: Graph, alleles: AlleleTest) -> None:
     """The result is compact and acyclic."""
     drop_weak_edges(graph, WEAK_EDGE / 4)
+    graph.compact()
+    if not any(node.successors for node in graph.nodes):  # as in most thin bins
+        drop_tips(graph)
+        trim_filled_ends(graph)
+        return
     for _ in range(ROUNDS):
         graph.compact()
         zip_branches(graph)
@@ -138,19 +143,23 @@ def _fold(graph: Graph, fork: Node, arm: Node | None, join: Node, alleles: Allel
     """`arm` is the one node between `fork` and `join`, or None for an edge."""
     sequence, first = (arm.sequence, arm) if arm else (b"", join)
     support = fork.successors[first]
+    weakest = min(support, arm.successors[join]) if arm else support
     for route in _routes(fork, first, join, len(sequence)):
-        if min(source.successors[target] for source, target in pairwise(route)) < support:
+        if min(source.successors[target] for source, target in pairwise(route)) < weakest:
             continue
         other = b"".join(node.sequence for node in route[1:-1])
         shift = abs(len(sequence) - len(other))
         if sequence and other:
-            most = ALLELE_EDITS + max(0, shift - ALLELE_SHIFT) + int(ALLELE_DIVERGENCE * len(sequence))
+            indels = LONGEST_INDEL if alleles.heterozygous else max(0, shift - ALLELE_SHIFT)
+            most = ALLELE_EDITS + indels + int(ALLELE_DIVERGENCE * len(sequence))
             if edlib.align(plain(sequence), plain(other), k=most)["editDistance"] < 0:
                 continue
         if shift > ALLELE_SHIFT:
             before, after = continuation(fork, FLANK, backwards=True), continuation(join, FLANK)
             at_branch = sum(len(a.successors) + len(b.predecessors) - 2 for a, b in pairwise(route)) > 2
-            if not alleles.are_alleles(before + sequence + after, before + other + after, at_branch=at_branch):
+            if not alleles.are_alleles(
+                before + sequence + after, before + other + after, at_branch=at_branch
+            ):
                 continue
         for source, target in pairwise(route):
             graph.connect(source, target, support)

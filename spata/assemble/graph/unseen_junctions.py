@@ -60,9 +60,13 @@ def close_gaps(graph: Graph, backbones: Backbones, placer: Placer, profile: Prof
 
 def _spanned_gaps(graph: Graph, backbones: Backbones, profile: Profile) -> Iterator[tuple[End, End]]:
     """Dead ends that mates face, the best supported first, and each end once."""
-    numbers, offsets, flipped = backbones.split_pairs()
+    numbers, offsets, flipped = backbones.split_pairs
+    if not len(numbers):
+        return
     read = profile.bases_per_fragment / 2
-    spans = np.where(flipped, offsets + read, np.diff(backbones.starts)[numbers] - offsets).sum(axis=1)
+    spans = np.where(
+        flipped, offsets + read, backbones.starts[numbers + 1] - backbones.starts[numbers] - offsets
+    ).sum(axis=1)
     ends = np.sort((2 * numbers + flipped)[spans <= profile.fragment_mean + SPREADS * profile.fragment_sd])
     dead: dict[bytes, End] = {}
     for node in graph.nodes if len(ends) else ():
