@@ -85,7 +85,7 @@ def assemble(
         )
     for warning in summary["warnings"]:
         print(f"spata: warning: {warning}", file=sys.stderr)
-    print(summary["verdict"]["headline"], file=sys.stderr)
+    print(f"{summary['verdict']['headline']}.", file=sys.stderr)
     counts = summary["assembly"]
     print(
         f"{counts['transcripts']:,} transcripts of {counts['genes']:,} genes are in {out / 'transcripts.fa'}"
