@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends
 
 from api import accounts
-from api.auth import Administrator
+from api.auth import Administrator, EndOfAccess
 from api.dependencies import TheStore
 from api.views import NewTokenView, NewUserView, TokenView, UserView, user_view
 from spata.store.accounts import users
@@ -48,8 +48,10 @@ def list_users(store: TheStore, _: Administrator) -> list[UserView]:
 
 
 @router.post("/users", status_code=201)
-def add_user(wanted: users.NewUser, store: TheStore, _: Administrator) -> NewUserView:
-    user, secret = users.add_user(store, wanted)
+def add_user(
+    wanted: users.NewUser, store: TheStore, _: Administrator, until: EndOfAccess = None
+) -> NewUserView:
+    user, secret = users.add_user(store, wanted, until)
     return NewUserView.of(user_view(store, user), token=secret)
 
 
@@ -76,8 +78,11 @@ def list_user_tokens(user: Subject, store: TheStore) -> list[TokenView]:
 
 
 @router.post("/users/{name}/tokens", status_code=201)
-def add_user_token(user: Subject, store: TheStore, wanted: TokenRequest | None = None) -> NewTokenView:
-    return accounts.add_token(store, user, wanted)
+def add_user_token(
+    user: Subject, store: TheStore, wanted: TokenRequest | None = None, until: EndOfAccess = None
+) -> NewTokenView:
+    """It opens all the user's data. The audit log and the user's list of tokens show it."""
+    return accounts.add_token(store, user, wanted, until)
 
 
 @router.delete("/users/{name}/tokens/{token_id}", status_code=204)

@@ -8,7 +8,19 @@ from anyio.to_thread import current_default_thread_limiter
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from api import accounts, administration, genomes, jobs, monitoring, problems, results, uploads
+from api import (
+    accounts,
+    administration,
+    genomes,
+    groups,
+    jobs,
+    monitoring,
+    oversight,
+    problems,
+    results,
+    shares,
+    uploads,
+)
 from api.dependencies import PREFIX
 from api.middleware import LimitBodies, Observe
 from api.openapi import complete_schema
@@ -16,6 +28,7 @@ from api.portal import site
 from api.sub_path import SubPath
 from api.tus import TusProtocol
 from spata.store.core import Store
+from spata.store.mail.outbox import send_until
 from spata.store.queue.sweeper import sweep_until
 from spata.version import VERSION
 
@@ -28,6 +41,8 @@ def create_app(store: Store) -> FastAPI:
         current_default_thread_limiter().total_tokens = THREADS
         stop = threading.Event()
         threading.Thread(target=sweep_until, args=(store, stop), daemon=True).start()
+        if store.settings.smtp_url:
+            threading.Thread(target=send_until, args=(store, stop), daemon=True).start()
         yield
         stop.set()
 
@@ -42,7 +57,7 @@ def create_app(store: Store) -> FastAPI:
     )
     app.state.store = store
     app.state.metrics = monitoring.Metrics(store)
-    for resource in jobs, results, uploads, genomes, accounts, administration:
+    for resource in jobs, results, shares, uploads, genomes, accounts, groups, administration, oversight:
         app.include_router(resource.router, prefix=PREFIX, responses=problems.RESPONSES)
     app.include_router(monitoring.router)
     site.install(app)

@@ -1,5 +1,6 @@
 """Who is asking. Every route that needs a user gets it from here."""
 
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -7,7 +8,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from api.cookies import SESSION_COOKIE, session_of
 from api.dependencies import TheStore
-from spata.store.accounts.tokens import require_token
+from spata.store.accounts.tokens import end_of_access, require_token
 from spata.store.models import Token, User
 from spata.store.refusals import Forbidden, Unauthenticated
 
@@ -36,6 +37,13 @@ async def _user(credential: Credential) -> User:
 
 
 CurrentUser = Annotated[User, Depends(_user)]
+
+
+def _end_of_access(store: TheStore, credential: Credential) -> datetime | None:
+    return end_of_access(store, credential)
+
+
+EndOfAccess = Annotated[datetime | None, Depends(_end_of_access)]
 
 
 async def require_administrator(user: CurrentUser) -> User:

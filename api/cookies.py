@@ -19,12 +19,21 @@ SIGNED_OUT = "You are signed out. Reload the page and sign in again."
 
 def set_cookie(request: Request, response: Response, name: str, value: str, below: str = "") -> None:
     """The browser sends it back only to the service's paths that lie `below` this one."""
-    # Behind a proxy that ends TLS, only the browser's Origin may tell that the site is on HTTPS.
-    secure = request.url.scheme == "https" or request.headers.get("origin", "").startswith("https:")
+    secure = _is_on_https(request)
     lifetime = int(SESSION_LIFETIME.total_seconds())
     # Lax, so that a link to a job in a mail opens signed in. No GET changes anything.
     path = root_of(request.scope) + below or "/"
     response.set_cookie(name, value, lifetime, path=path, secure=secure, httponly=True, samesite="lax")
+
+
+def _is_on_https(request: Request) -> bool:
+    """Behind a proxy that ends TLS, only the browser's Origin or the public address may tell."""
+    public = f"{request.app.state.store.settings.public_url}/"
+    return (
+        request.url.scheme == "https"
+        or request.headers.get("origin", "").startswith("https:")
+        or public.startswith(f"https://{request.url.netloc}/")
+    )
 
 
 def drop_cookie(request: Request, response: Response, name: str) -> None:

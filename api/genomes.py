@@ -12,7 +12,7 @@ from api.openapi import json_or_form
 from api.views import GenomeView, Listing, genome_view, listing
 from spata.store import recipes
 from spata.store.jobs import genomes
-from spata.store.jobs.submissions import submit_genome
+from spata.store.jobs.submissions import annotate_genome, submit_genome
 from spata.store.text import Name
 
 router = APIRouter(prefix="/genomes", tags=["genomes"])
@@ -21,6 +21,7 @@ router = APIRouter(prefix="/genomes", tags=["genomes"])
 class GenomeChange(recipes.Request):
     name: Name | None = None
     shared: bool | None = None
+    annotation: recipes.File | None = None
 
 
 @router.post("", status_code=201, openapi_extra=json_or_form(recipes.GenomeRequest))
@@ -45,7 +46,9 @@ def get_genome(genome_id: str, store: TheStore, user: CurrentUser) -> GenomeView
 
 @router.patch("/{genome_id}")
 def change_genome(genome_id: str, change: GenomeChange, store: TheStore, user: CurrentUser) -> GenomeView:
-    """Rename it. An administrator can also publish their own to everybody, or withdraw it."""
+    """Rename it, or give it another annotation or `null`. An administrator can also publish it."""
+    if "annotation" in change.model_fields_set:
+        annotate_genome(store, user, genome_id, change.annotation)
     return genome_view(user, genomes.change_genome(store, user, genome_id, change.name, change.shared))
 
 

@@ -11,6 +11,7 @@ from api.dependencies import PREFIX, Paging, TheStore
 from api.forms import received
 from api.openapi import json_or_form
 from api.views import JobView, Listing, LogLineView, job_view, job_viewer, listing
+from spata.store import recipes
 from spata.store.core import Store
 from spata.store.jobs import control, submissions
 from spata.store.models import Job, JobState
@@ -23,6 +24,10 @@ IdempotencyKey = Annotated[
     Name | None,
     Header(alias="Idempotency-Key", description="The same request with the same key returns the same job."),
 ]
+
+
+class JobChange(recipes.Request):
+    name: Name | None = None
 
 
 def _created(store: Store, job: Job, response: Response) -> JobView:
@@ -53,15 +58,23 @@ def list_jobs(
     paging: Paging,
     state: Annotated[list[JobState], Query(default_factory=list)],
     search: Annotated[Search, Query(description="Part of the name.")] = "",
+    shared: Annotated[bool, Query(description="List those that others share with you instead.")] = False,
 ) -> Listing[JobView]:
     """Your jobs, newest first."""
-    page = control.list_jobs(store, user, paging.offset, paging.limit, state, search)
+    page = control.list_jobs(store, user, paging.offset, paging.limit, state, search, shared)
     return listing(page, job_viewer(store, page.items))
 
 
 @router.get("/{job_id}")
 def get_job(job_id: str, store: TheStore, user: OwnerOfViewed) -> JobView:
     return job_view(store, control.get_job(store, user, job_id))
+
+
+@router.patch("/{job_id}")
+def change_job(job_id: str, change: JobChange, store: TheStore, user: CurrentUser) -> JobView:
+    """Rename it. Result files that are written already keep the name that it had."""
+    job = control.get_job(store, user, job_id)
+    return job_view(store, control.rename_job(store, user, job.id, change.name) if change.name else job)
 
 
 @router.get("/{job_id}/log")

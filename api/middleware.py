@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.auth import client_address
 from api.dependencies import PREFIX
 from api.monitoring import Metrics
 from api.sub_path import own_path
+from spata.store import audit
 from spata.store.files.quotas import readable
 from spata.store.refusals import TooLarge
 
@@ -67,7 +70,8 @@ class Observe:
             await send(message)
 
         try:
-            await self.app(scope, receive, noting)
+            with audit.acting_as(audit.Actor("(nobody)", client_address(Request(scope)))):
+                await self.app(scope, receive, noting)
         finally:
             # The route's name and not the path, which may hold a secret and has no bound on its variety.
             route, seconds = getattr(scope.get("route"), "name", "other"), time.monotonic() - started

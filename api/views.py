@@ -6,7 +6,7 @@ from typing import Annotated, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from spata.store.core import Page, Store
+from spata.store.core import Page, Store, groups_of
 from spata.store.files.quotas import storage_quota, storage_used
 from spata.store.jobs.control import deletion_time, owner_names
 from spata.store.models import Job, JobStage, JobState, User
@@ -182,6 +182,11 @@ class UserView(View):
     storage_allowed_bytes: int
     """The quota in force."""
     created_at: datetime
+    email: str | None = None
+    wants_mail: bool = True
+    institutional: bool = False
+    """Whether the institution's sign-in opens this account."""
+    groups: list[str] = Field(default=[])
 
 
 class NewUserView(UserView):
@@ -191,5 +196,11 @@ class NewUserView(UserView):
 
 def user_view(store: Store, user: User) -> UserView:
     with store.read() as db:
-        used = storage_used(db, user)
-    return UserView.of(user, storage_used_bytes=used, storage_allowed_bytes=storage_quota(store, user))
+        used, groups = storage_used(db, user), [group.name for group in groups_of(db, user)]
+    return UserView.of(
+        user,
+        storage_used_bytes=used,
+        storage_allowed_bytes=storage_quota(store, user),
+        institutional=bool(user.identity),
+        groups=groups,
+    )

@@ -11,6 +11,7 @@ from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
 from spata.localize.index import build_index
 from spata.monitor import Monitor
+from spata.pipeline.merging import check_proteins
 from spata.reads.reader import Reader
 from spata.reads.stream import sha256_of
 from spata.store.core import Store
@@ -107,12 +108,14 @@ class Step:
         limits = self.store.settings.input_limits
         if libraries := self._libraries():
             Reader(libraries, limits, monitor).check()  # a wrong file should not wait hours to be refused
+        self._check_proteins()
         self.made.mkdir()
         build_index(self._genome(), self.made, limits=limits, threads=self.threads, monitor=monitor)
         return Outcome(size=tree_bytes(self.made))
 
     def _localize(self, monitor: Monitor) -> Outcome:
         recipe, index, scan = self.lease.recipe, self._open_index(), self.scratch / "scan"
+        self._check_proteins()
         scan.mkdir()
         scanned = pipeline.scan_reads(
             self._libraries(),
@@ -158,9 +161,26 @@ class Step:
         folder, job = self.store.folder, self.lease.job
         batches = [folder.batch(job, batch.number) for batch in pipeline.Plan.load(folder.bins(job)).batches]
         self.made.mkdir()
-        summary = pipeline.merge(folder.bins(job), batches, self._open_index(), self.made, monitor=monitor)
+        recipe = self.lease.recipe
+        summary = pipeline.merge(
+            folder.bins(job),
+            batches,
+            self._open_index(),
+            self.made,
+            proteins=self._source(recipe.proteins) if recipe.proteins else None,
+            name=job.name,
+            genome_name=recipe.genome_name or "",
+            limits=self.store.settings.input_limits,
+            threads=self.threads,
+            monitor=monitor,
+        )
         write_table(self.made)
         return Outcome(size=tree_bytes(self.made), warnings=summary["warnings"])
+
+    def _check_proteins(self) -> None:
+        """They are used last, and a wrong file should not wait for that."""
+        if proteins := self.lease.recipe.proteins:
+            check_proteins(self._source(proteins), self.store.settings.input_limits)
 
     def _libraries(self) -> list[Library]:
         return [

@@ -2,7 +2,7 @@
 
 from fastapi import Request, Response
 
-from api import accounts, genomes, uploads
+from api import accounts, genomes, groups, uploads
 from api.auth import client_address
 from api.dependencies import TheStore
 from api.portal.pages import EVERYTHING, Session, Visitor, page_router, render
@@ -36,6 +36,9 @@ def account_page(request: Request, store: TheStore, session: Session) -> Respons
             upload for upload in uploads.list_uploads(store, user, EVERYTHING).items if upload.expires_at
         ],
         needs_current=sign_in.needs_current_password(session),
+        may_set_password=sign_in.may_set_password(session),
+        groups=groups.list_own_groups(store, user),
+        settings=store.settings,
         shortest_password=sign_in.SHORTEST_PASSWORD,
     )
 

@@ -22,9 +22,16 @@ router = page_router()
 
 @router.get("/")
 def jobs_page(
-    request: Request, store: TheStore, user: Visitor, page: NumberedPage, q: Search = ""
+    request: Request, store: TheStore, user: Visitor, page: NumberedPage, q: Search = "", shared: bool = False
 ) -> Response:
-    return render(request, "jobs.html", jobs=jobs.list_jobs(store, user, page, [], q.strip()), q=q)
+    return render(
+        request,
+        "jobs.html",
+        jobs=jobs.list_jobs(store, user, page, [], q.strip(), shared),
+        q=q,
+        shared=shared,
+        shared_count=control.list_jobs(store, user, 0, 0, shared=True).total,
+    )
 
 
 def _owner(job: ShownJob, store: TheStore) -> User:

@@ -35,9 +35,18 @@ def _form(request: Request, given: Credentials, refusal: Refusal | None = None, 
     cookie = request.cookies.get(FORM_COOKIE) or secrets.token_hex()
     status = refusal.status if refusal else 200
     context = {"given": given, "error": str(refusal or ""), "guest": guest, "csrf": csrf_token(cookie)}
-    response = render(request, "sign_in.html", status, **context)
+    response = render(request, "sign_in.html", status, **context, settings=request.app.state.store.settings)
     set_cookie(request, response, FORM_COOKIE, cookie)
     return response
+
+
+def refused(request: Request, refusal: Refusal) -> Response:
+    return _form(request, Credentials(), refusal)
+
+
+def local_path(wanted: str) -> str:
+    """Where to go after signing in, which must not be another site."""
+    return wanted if LOCAL_PATH.fullmatch(wanted) else "/"
 
 
 @router.get("/sign-in")
@@ -55,7 +64,7 @@ def sign_in_page(
 @router.post("/sign-in")
 def open_session(request: Request, store: TheStore, given: Annotated[Credentials, Form()]) -> Response:
     address = client_address(request)
-    wanted = given.next if LOCAL_PATH.fullmatch(given.next) else "/"
+    wanted = local_path(given.next)
     try:
         require_csrf(request.cookies.get(FORM_COOKIE), given.csrf)
         if given.link:

@@ -26,10 +26,11 @@ Folders = Annotated[
     list[str] | None,
     typer.Option("--import-folder", help="A folder on the server to import from. Repeat it, or give `none`."),
 ]
+Email = Annotated[str | None, typer.Option(help="Where news of their jobs goes, or `none`.")]
 
 
 @contextmanager
-def _store(data_dir: Path | None) -> Iterator["Store"]:
+def local_store(data_dir: Path | None) -> Iterator["Store"]:
     from pydantic import ValidationError
 
     from spata.store import schema
@@ -49,7 +50,7 @@ def _store(data_dir: Path | None) -> Iterator["Store"]:
 
 
 def _rights(
-    admin: bool | None, quota: str | None, max_jobs: str | None, folders: list[str] | None
+    admin: bool | None, quota: str | None, max_jobs: str | None, folders: list[str] | None, email: str | None
 ) -> dict[str, Any]:
     from pydantic import ByteSize, TypeAdapter
 
@@ -58,8 +59,14 @@ def _rights(
         if text:
             rights[name] = None if text == "default" else int(TypeAdapter(kind).validate_python(text))
     if folders:
-        rights["import_folders"] = [str(Path(folder).absolute()) for folder in folders if folder != "none"]
+        rights["import_folders"] = absolute(folders)
+    if email:
+        rights["email"] = None if email == "none" else email
     return rights
+
+
+def absolute(folders: list[str]) -> list[str]:
+    return [str(Path(folder).absolute()) for folder in folders if folder != "none"]
 
 
 @users.command("add")
@@ -70,12 +77,13 @@ def add_user(
     max_jobs: MaxJobs = None,
     folders: Folders = None,
     data_dir: DataDir = None,
+    email: Email = None,
 ) -> None:
     """Add a user, and print their token as the last line."""
     from spata.store.accounts.users import NewUser, add_user
 
-    with _store(data_dir) as store:
-        _, secret = add_user(store, NewUser(name=name, **_rights(admin, quota, max_jobs, folders)))
+    with local_store(data_dir) as store:
+        _, secret = add_user(store, NewUser(name=name, **_rights(admin, quota, max_jobs, folders, email)))
     typer.echo(f"Added {name}. Their token is shown only this once:", err=True)
     print(secret)
 
@@ -91,12 +99,13 @@ def change_user(
         bool | None, typer.Option("--disable/--enable", help="Stop all their access.")
     ] = None,
     data_dir: DataDir = None,
+    email: Email = None,
 ) -> None:
     """Change a user's rights and limits. Those that are not named stay."""
     from spata.store.accounts.users import Rights, change_user
 
-    with _store(data_dir) as store:
-        rights = _rights(admin, quota, max_jobs, folders) | (
+    with local_store(data_dir) as store:
+        rights = _rights(admin, quota, max_jobs, folders, email) | (
             {} if disabled is None else {"disabled": disabled}
         )
         change_user(store, name, Rights.model_validate(rights))
@@ -108,7 +117,7 @@ def list_users(data_dir: DataDir = None) -> None:
     from spata.store.accounts.users import list_users
     from spata.store.files.quotas import readable, storage_quota, storage_used
 
-    with _store(data_dir) as store, store.read() as db:
+    with local_store(data_dir) as store, store.read() as db:
         rows = [
             (
                 user.name,
@@ -128,7 +137,7 @@ def delete_user(name: str, data_dir: DataDir = None) -> None:
     """Delete a disabled user, with all their jobs, genomes and uploads."""
     from spata.store.accounts.users import delete_user
 
-    with _store(data_dir) as store:
+    with local_store(data_dir) as store:
         delete_user(store, name)
 
 
@@ -143,7 +152,7 @@ def add_token(
     from spata.store.accounts.tokens import TokenRequest, issue_token
     from spata.store.accounts.users import find_user
 
-    with _store(data_dir) as store:
+    with local_store(data_dir) as store:
         wanted = TokenRequest(name=name, days=days)
         print(issue_token(store, find_user(store, user), wanted.name, lifetime=wanted.lifetime)[1])
 
@@ -154,7 +163,7 @@ def list_tokens(user: str, data_dir: DataDir = None) -> None:
     from spata.store.accounts.tokens import list_tokens
     from spata.store.accounts.users import find_user
 
-    with _store(data_dir) as store:
+    with local_store(data_dir) as store:
         found = list_tokens(store, find_user(store, user))
     rows = [
         (
@@ -174,5 +183,5 @@ def revoke_token(user: str, token_id: str, data_dir: DataDir = None) -> None:
     from spata.store.accounts.tokens import revoke_token
     from spata.store.accounts.users import find_user
 
-    with _store(data_dir) as store:
+    with local_store(data_dir) as store:
         revoke_token(store, find_user(store, user), token_id)

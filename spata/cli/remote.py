@@ -1,4 +1,4 @@
-"""Jobs on a server: status, fetch, cancel, retry, delete."""
+"""Jobs on a server: status, fetch, cancel, retry, rename, delete."""
 
 import json
 from contextlib import closing
@@ -71,6 +71,7 @@ def status(
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     token: Token = None,
+    shared: Annotated[bool, typer.Option("--shared", help="List the jobs that others share with you.")] = False,
 ) -> None:
     """Show a job, or list yours."""
     from spata.client.terminal import standing, wait_for
@@ -79,7 +80,7 @@ def status(
         raise typer.BadParameter("--wait and --log need a job's id")
     with connect(url, token) as server:
         if not job_id:
-            jobs = list(server.items("/jobs", state=state or []))
+            jobs = list(server.items("/jobs", state=state or [], shared=shared))
             rows = [(job["id"], standing(job), f"{job['progress']:.0%}", job["name"]) for job in jobs]
             return print_json(jobs) if as_json else print_table(("ID", "STATE", "DONE", "NAME"), rows)
         job = wait_for(server, f"/jobs/{job_id}") if wait else server.call("GET", f"/jobs/{job_id}")
@@ -126,6 +127,12 @@ def retry(job_id: Id, as_json: AsJson = False, url: Url = LOCAL_URL, token: Toke
     """Go on with a failed job from its finished stages, or start a canceled one again."""
     with connect(url, token) as server:
         print_job(server.call("POST", f"/jobs/{job_id}/retry"), as_json)
+
+
+def rename(job_id: Id, name: str, url: Url = LOCAL_URL, token: Token = None) -> None:
+    """Give a job another name."""
+    with connect(url, token) as server:
+        server.call("PATCH", f"/jobs/{job_id}", json={"name": name})
 
 
 def delete(job_id: Id, url: Url = LOCAL_URL, token: Token = None) -> None:

@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 
 from spata.store.database import become_writer, is_disk_full, open_engine
 from spata.store.folder import DataFolder
-from spata.store.models import Group, Job, Token, Trash, Upload, User
+from spata.store.models import Group, Job, Membership, Token, Trash, Upload, User
 from spata.store.refusals import DiskFull, NotFound
 from spata.store.settings import Settings
 
@@ -124,6 +124,12 @@ def named(db: Session, model: type[Named], name: str) -> Named:
     if found := find_named(db, model, name):
         return found
     raise NotFound(f"There is no {model.__name__.lower()} {name!r}.")
+
+
+def groups_of(db: Session, user: User) -> list[Group]:
+    """In the order that the user joined them."""
+    groups = select(Group).join(Membership).where(Membership.user_id == user.id)
+    return list(db.scalars(groups.order_by(Membership.created_at, Group.name)))
 
 
 @dataclass(frozen=True)

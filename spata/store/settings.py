@@ -6,18 +6,30 @@ import logging
 import os
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, ByteSize, Field, PositiveFloat, PositiveInt, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ByteSize,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from spata.errors import SpataError
 from spata.reads.limits import DEFAULT_LIMITS, Limits
+from spata.store.text import Email, complaint
 
 LONGEST_SOCKET_PATH = 100  # the kernel allows 104 bytes on macOS and 108 on Linux
 OTHER_VARIABLES = "URL", "TOKEN", "HOST", "PORT", "CACHE_DIR"  # read by the commands
+NEEDS = {"smtp_url": ("mail_from",), "oidc_issuer": ("oidc_client_id", "public_url")}
 LIKENESS = 0.75  # from which a name counts as a slip for another
 
 log = logging.getLogger(__name__)
@@ -31,6 +43,23 @@ def _checked_address(url: str | None) -> str | None:
     if url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w~-][\w.~-]*)*/?", url, re.ASCII):
         raise ValueError("it must look like https://core.example.org/spata")
     return url and url.rstrip("/")
+
+
+def _checked_mail_server(url: str | None) -> str | None:
+    with suppress(ValueError):  # from a port that is no number
+        parts = urlsplit(url or "")
+        if not url or (
+            parts.scheme in ("smtp", "smtp+starttls", "smtps") and parts.hostname and parts.port != 0
+        ):
+            return url
+    raise ValueError("it must look like smtp://host, smtp+starttls://user:password@host:587 or smtps://host")
+
+
+def _listed(value: object) -> object:
+    return [word.strip() for word in value.split(",") if word.strip()] if isinstance(value, str) else value
+
+
+Words = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_listed)]
 
 
 class Settings(BaseSettings):
@@ -77,6 +106,24 @@ class Settings(BaseSettings):
     keep_failed_work_days: PositiveFloat = 7
     """The finished stages of a failed job, which a retry starts from."""
 
+    # Mail.
+    smtp_url: Annotated[str | None, AfterValidator(_checked_mail_server), Field(repr=False)] = None
+    mail_from: Email | None = None
+    mail_warning_days: PositiveFloat = 7
+    """Before a job is deleted, or half of `keep_results_days` if that is less."""
+
+    # The institution's sign-in, by OpenID Connect.
+    oidc_issuer: str | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: Annotated[str | None, Field(repr=False)] = None
+    oidc_name: str = "your institution"
+    oidc_scopes: str = "openid email profile"
+    oidc_domains: Words = ()
+    """Lets in whoever has a verified address at one of these."""
+    oidc_groups: Words = ()
+    """Lets in the members of these."""
+    oidc_groups_claim: str = "groups"
+
     # Workers.
     task_threads: PositiveInt | None = None
     """For indexing and localization. Without it, as many as the machine has workers."""
@@ -85,6 +132,15 @@ class Settings(BaseSettings):
     lease_seconds: PositiveFloat = 30
     """A worker this silent is taken for dead. With `sweep_seconds`, recovery starts within a minute."""
     sweep_seconds: PositiveFloat = 5
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        for setting, needed in NEEDS.items():
+            if getattr(self, setting) and (missing := [name for name in needed if not getattr(self, name)]):
+                raise SpataError(f"SPATA_{setting.upper()} is set, so set SPATA_{missing[0].upper()} too.")
+        if self.oidc_issuer and not (self.oidc_domains or self.oidc_groups):
+            raise SpataError("Say who may sign in: set SPATA_OIDC_DOMAINS, SPATA_OIDC_GROUPS or both.")
+        return self
 
     @property
     def root_path(self) -> str:
@@ -111,7 +167,7 @@ def load_settings(data_dir: Path | None = None) -> Settings:
     try:
         return Settings(data_dir=data_dir) if data_dir else Settings()
     except ValidationError as error:
-        faults = (f"SPATA_{str(fault['loc'][0]).upper()}: {fault['msg']}" for fault in error.errors())
+        faults = (f"SPATA_{str(fault['loc'][0]).upper()}: {complaint(fault)}" for fault in error.errors())
         raise SpataError(f"{'; '.join(faults)}. Correct or unset it.") from None
 
 

@@ -13,9 +13,9 @@ from typing import Annotated, Any, Literal
 from pydantic import StringConstraints
 from sqlalchemy import func, or_, select
 
-from spata.store.core import Store, Transaction
+from spata.store.core import Store, Transaction, groups_of
 from spata.store.files.quotas import storage_used
-from spata.store.models import Group, Job, Membership, Usage, User
+from spata.store.models import Job, Usage, User
 from spata.store.text import MONTH
 
 METER_PERIOD = timedelta(hours=1)  # storage is also metered whenever a job ends or is deleted
@@ -106,9 +106,8 @@ def as_csv(rows: list[UsageRow]) -> str:
 
 
 def _account(db: Transaction, user: User, when: datetime) -> Usage:
-    groups = select(Group.name).join(Membership).where(Membership.user_id == user.id)
-    group = db.scalar(groups.order_by(Membership.created_at, Group.name).limit(1))
-    key = {"month": f"{when:%Y-%m}", "user_name": user.name, "group_name": group or ""}
+    group = next((group.name for group in groups_of(db, user)), "")
+    key = {"month": f"{when:%Y-%m}", "user_name": user.name, "group_name": group}
     account = db.get(Usage, key)
     if account is None:
         account = Usage(**key, jobs=0, cpu_seconds=0, byte_months=0, peak_bytes=0)

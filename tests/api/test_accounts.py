@@ -1,6 +1,7 @@
 import httpx
 
 from tests.harness.processes import spata
+from tests.portal.visitor import Client
 
 
 def test_a_token_works_until_it_is_revoked_and_is_never_stored_or_logged(service, user):
@@ -53,3 +54,30 @@ def test_the_commands_manage_users_and_tokens(sqlite_service, tmp_path):
     second = sqlite_service.user_with("lab", run("tokens", "add", "lab")[-1])
     run("tokens", "revoke", "lab", run("tokens", "list", "lab")[1].split()[0])
     assert (user.get("/me").status_code, second.get("/me").status_code) == (401, 200)
+
+
+def test_a_token_that_expires_can_make_nothing_that_outlasts_it(sqlite_service):
+    user = sqlite_service.new_user(admin=True)
+    made = user.ok("POST", "/tokens", json={"days": 1})
+    brief, end = sqlite_service.user_with(user.name, made["token"]), made["expires_at"]
+    assert brief.ok("POST", "/tokens")["expires_at"] == end
+    assert brief.ok("POST", f"/admin/users/{user.name}/tokens", json={"days": 9})["expires_at"] == end
+    brief.ok("POST", "/admin/users", json={"name": f"{user.name}-twin", "admin": True})
+    assert user.ok("GET", f"/admin/users/{user.name}-twin/tokens")[0]["expires_at"] == end
+    with Client(sqlite_service.url) as browser:
+        browser.sign_in(token=made["token"])
+        assert browser.change("POST", "/api/v1/tokens").json()["expires_at"] == end
+        assert browser.change("POST", "/account/password", new="x" * 12, again="x" * 12).status_code == 403
+        assert browser.change("POST", f"/admin/users/{user.name}/link").status_code == 403
+        assert browser.change("POST", "/account/connect").status_code == 403
+
+
+def test_a_user_sets_their_address_and_none_of_their_rights(user):
+    assert user.ok("PATCH", "/me", json={"email": "ann@example.org"})["email"] == "ann@example.org"
+    for change in (
+        {"admin": True},
+        {"email": "a@example.org\nBcc: b@example.org"},
+        {"email": "a@example.org\n"},
+    ):
+        assert user.patch("/me", json=change).status_code == 422
+    assert user.ok("PATCH", "/me", json={"email": ""})["email"] is None

@@ -66,8 +66,8 @@ def test_a_sheet_makes_paired_and_single_samples(sqlite_service, sample, tmp_pat
     user = sqlite_service.new_user()
     (first, single), (second, _) = split(sample.reads_1, tmp_path, 2), split(sample.reads_2, tmp_path, 2)
     sheet = tmp_path / "sheet.csv"
-    rows = f"leaf,run/{first.name},run/{second.name},auto", f"root,C:\\run\\{single.name},,unstranded"
-    sheet.write_text("\n".join(["sample,fastq_1,fastq_2,strandedness", *rows]))
+    rows = f"leaf,run/{first.name},run/{second.name},auto,wet", f"root,C:\\run\\{single.name},,unstranded,dry"
+    sheet.write_text("\n".join(["sample,fastq_1,fastq_2,strandedness,condition", *rows]))
 
     refused = user.post_form(sheet=sheet, files=[first, second])
     assert (
@@ -78,7 +78,20 @@ def test_a_sheet_makes_paired_and_single_samples(sqlite_service, sample, tmp_pat
     job = user.wait(user.submit(sheet=sheet, files=[first, second, single], genome=sample.genome))
     described = [(one["sample"], len(one["reads_2"]), one["strandedness"]) for one in job["libraries"]]
     assert described == [("leaf", 1, "auto"), ("root", 0, "unstranded")]
-    assert json.loads(user.file(job["id"], "summary.json"))["samples"] == ["leaf", "root"]
+    summary = json.loads(user.file(job["id"], "summary.json"))
+    assert summary["samples"] == ["leaf", "root"] and summary["conditions"] == {"leaf": "wet", "root": "dry"}
+
+
+def test_known_proteins_name_genes_and_a_wrong_file_fails_early(sqlite_service, sample, tmp_path):
+    user = sqlite_service.new_user()
+    failed = user.wait(user.submit(sample, proteins=sample.reads_1), "failed")
+    assert failed["stage"] == "index" and sample.reads_1.name in failed["error"]
+    first = user.wait(user.ok("POST", f"/jobs/{failed['id']}/rerun", json={"proteins": None})["id"])["id"]
+    protein = max(user.file(first, "proteins.faa").decode().split(">"), key=len).partition("\n")[2]
+    (tmp_path / "known.faa").write_text(f">sp|P12345|KNOWN_YEAST Famous kinase GN=FAM1\n{protein}")
+    changes = {"proteins": user.upload(tmp_path / "known.faa"), "name": "Named"}
+    second = user.wait(user.ok("POST", f"/jobs/{first}/rerun", json=changes)["id"])["id"]
+    assert b"FAM1" in user.file(second, "loci.tsv") and b"Named" in user.file(second, "report.html")
 
 
 def test_every_option_reaches_the_assembler_and_a_rerun_changes_only_some(sqlite_service, sample):
@@ -122,6 +135,7 @@ def test_a_wrong_reads_file_is_refused_before_the_genome_is_indexed(sqlite_servi
     [
         ({"k": 99}, "options.k: Input should be less than or equal to 31"),
         ({"genetic_code": 7}, "options.genetic_code: Input should be 'auto', 1, 2"),
+        ({"reads_1": None, "reads_2": None, "condition": "dry"}, "`condition` goes with `reads_1`"),
         ({"reads": "x"}, "Use only: name, genome"),
         ({"reads_1": None}, "`reads_2` but no `reads_1`"),
         ({"reads_1": "reads.fq"}, "put @ before"),

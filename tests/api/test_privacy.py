@@ -29,6 +29,7 @@ def theirs(user, sample):
         "genome_id": genome_id,
         "upload_id": user.upload(sample.reads_1),
         "token_id": token_id,
+        "share_id": user.share(job_id, link=True)["id"],
     }
 
 
@@ -50,10 +51,12 @@ def test_another_users_things_do_not_exist(service, user, theirs):
             ("/jobs", {"reads_1": own, "genome": their_file}),
             ("/jobs", {"reads_1": own, "genome_id": theirs["genome_id"]}),
             ("/jobs", {"sheet": their_file}),
+            ("/jobs", {"reads_1": own, "proteins": their_file}),
             ("/genomes", {"genome": their_file}),
+            ("/genomes", {"genome": own, "annotation": their_file}),
         ]:
             assert stranger.post(path, json=body).status_code == 404, body
-        for path in "/jobs", "/genomes", "/uploads", "/tokens":
+        for path in "/jobs", "/jobs?shared=true", "/genomes", "/uploads", "/tokens":
             assert not re.search("|".join(theirs.values()), stranger.get(path).text)
 
     for method, path in routes:  # the same requests find them for their owner
@@ -62,7 +65,7 @@ def test_another_users_things_do_not_exist(service, user, theirs):
 
 
 def test_every_route_needs_a_token_and_administration_an_administrator(user):
-    values = dict.fromkeys(["job_id", "genome_id", "upload_id", "token_id", "locus"], ABSENT) | {
+    values = dict.fromkeys(["job_id", "genome_id", "upload_id", "token_id", "share_id", "locus"], ABSENT) | {
         "name": "admin"
     }
     for method, path in set(operations(user)) - PUBLIC:

@@ -68,6 +68,9 @@ class User(httpx.Client):
         headers |= {"Content-Type": "application/offset+octet-stream", "Upload-Offset": str(offset)}
         return self.patch(f"/uploads/{upload_id}", content=content, headers=headers)
 
+    def share(self, job_id, **whom):
+        return self.ok("POST", f"/jobs/{job_id}/shares", json=whom)
+
     def job(self, job_id):
         return self.ok("GET", f"/jobs/{job_id}")
 
@@ -154,6 +157,11 @@ class Service:
         return self.user_with(
             name, self.admin.ok("POST", "/admin/users", json={"name": name, **rights})["token"]
         )
+
+    def new_group(self, *members, **settings):
+        name = f"group{next(self._numbers)}"
+        group = {"name": name, "members": [member.name for member in members], **settings}
+        return self.admin.ok("POST", "/admin/groups", json=group)["name"]
 
     def user_with(self, name, token):
         self._users.append(User(self.url, name, token))

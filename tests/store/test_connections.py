@@ -1,7 +1,6 @@
 """The database and the broker, when they are oddly named, silent, or not who they claim to be."""
 
 import socket
-import subprocess
 from contextlib import closing, contextmanager
 
 import pytest
@@ -16,6 +15,7 @@ from spata.store.accounts import sign_in
 from spata.store.broker import QUEUE, WORK, Broker
 from spata.store.core import Store
 from spata.store.settings import Settings
+from tests.harness.mail import make_certificate
 from tests.harness.processes import Group, free_port, wait_until
 
 
@@ -56,9 +56,7 @@ def test_publishing_to_a_silent_broker_ends():
 
 
 def test_a_brokers_certificate_is_checked(tmp_path):
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out certificate"
-    names = "-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"
-    subprocess.run(["openssl", *request.split(), *names], cwd=tmp_path, check=True, capture_output=True)
+    make_certificate(tmp_path)
     port = free_port()
     tls = f"--port 0 --tls-port {port} --tls-cert-file certificate --tls-key-file key --tls-auth-clients no"
     url, trust = f"rediss://127.0.0.1:{port}/0", f"?ssl_ca_certs={tmp_path}/certificate"

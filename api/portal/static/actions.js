@@ -3,25 +3,27 @@
 //   data-confirm  a question to ask first
 //   data-ask      a field of the body for the user to edit first
 //   data-reveal   the field of the answer that holds a secret to show
+//   data-opens    what the secret's holder can do, if not use the account
 //   data-then     where to go afterwards, with {fields} of the answer; without it the page is reloaded
 //   data-done     what the form says after that reload
 
 import { ROOT, attempt, call, tell, valuesOf } from "./api.js";
 import { byId } from "./dom.js";
 
-function reveal(kind, secret) {
+function reveal(kind, secret, opens = "use the account") {
+  byId("secret-opens").textContent = opens;
   byId("secret-value").textContent = kind === "link" ? new URL(ROOT + secret, location) : secret;
   byId("secret").showModal();
   return new Promise((resolve) => byId("secret").addEventListener("close", resolve, { once: true }));
 }
 
 async function perform(source, body) {
-  const { api, confirm: question, ask, reveal: secret, then, done } = source.dataset;
+  const { api, confirm: question, ask, reveal: secret, opens, then, done } = source.dataset;
   if (question && !confirm(question)) return;
   if (ask && !(body[ask] = prompt(`New ${ask}:`, body[ask])?.trim())) return;
   const [method, url] = api.split(" ");
   const answer = await call(method, url, body);
-  if (secret) await reveal(secret, answer[secret]);
+  if (secret) await reveal(secret, answer[secret], opens);
   if (done) sessionStorage.setItem("done", api);
   const filled = then?.replace(/{(\w+)}/g, (_, field) => encodeURIComponent(answer[field]));
   if (filled) location.assign(ROOT + filled);

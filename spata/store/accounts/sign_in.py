@@ -9,12 +9,14 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 from sqlalchemy import delete
 
+from spata.store import audit
 from spata.store.accounts.tokens import (
     add_token,
     find_token,
     issue_token,
     record_failure,
     require_few_failures,
+    require_lasting,
     require_token,
 )
 from spata.store.accounts.users import find_user
@@ -27,7 +29,7 @@ LINK_LIFETIME = timedelta(days=3)  # one mailed on a Friday works on Monday
 SHORTEST_PASSWORD = 10  # with the limit on failures, beyond guessing
 
 # A session's name says what opened it: one of these, or the id of an API token.
-BY_PASSWORD, BY_LINK = "password", "link"
+BY_PASSWORD, BY_LINK, BY_PROVIDER = "password", "link", "provider"
 
 _hasher = PasswordHasher()
 _hashing = threading.Lock()
@@ -48,9 +50,7 @@ def with_token(store: Store, secret: str, address: str) -> str:
     """The session ends when the token expires or is revoked, if not before."""
     token = require_token(store, secret, address)
     with store.write() as db:
-        session, session_secret = add_token(db, token.owner, token.id, "session", SESSION_LIFETIME)
-        session.expires_at = min(filter(None, (session.expires_at, token.expires_at)))
-        return session_secret
+        return add_token(db, token.owner, token.id, "session", SESSION_LIFETIME, token.expires_at)[1]
 
 
 def with_link(store: Store, secret: str) -> str:
@@ -81,9 +81,21 @@ def needs_current_password(session: Token) -> bool:
     return session.owner.password_hash is not None and session.name != BY_LINK
 
 
+def may_set_password(session: Token) -> bool:
+    """With one, somebody who came by the institution's sign-in could stay after leaving the institution."""
+    user = session.owner
+    return user.identity is None or user.password_hash is not None or session.name == BY_LINK
+
+
 def set_password(store: Store, session: Token, current: str, new: str, address: str) -> None:
     """Signs the user out everywhere else."""
     user = session.owner
+    if not may_set_password(session):
+        raise Forbidden(
+            "You sign in through your institution. For a password, ask an administrator for a link."
+        )
+    if not needs_current_password(session):
+        require_lasting(store, session, "set a password")
     if len(new) < SHORTEST_PASSWORD:
         raise Invalid(f"The new password is too short. Use {SHORTEST_PASSWORD} characters or more.")
     if needs_current_password(session) and not _is_password(store, user, user.name, current, address):
@@ -92,6 +104,7 @@ def set_password(store: Store, session: Token, current: str, new: str, address: 
         password_hash = _hasher.hash(_encoded(new))
     with store.write() as db:
         db.get_one(User, user.id).password_hash = password_hash
+        audit.record(db, "user.password", user.name)
         db.execute(
             delete(Token).where(Token.owner_id == user.id, Token.kind != "api", Token.id != session.id)
         )

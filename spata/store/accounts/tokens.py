@@ -6,15 +6,17 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import delete, select
 
+from spata.store import audit
 from spata.store.core import Store, Transaction, owned
 from spata.store.credentials import LONGEST_DAYS as LONGEST_DAYS
 from spata.store.credentials import RANDOM_BYTES, Days, digest
 from spata.store.models import FailedLogin, Token, TokenKind, User
 from spata.store.recipes import Request
-from spata.store.refusals import TooManyFailures, Unauthenticated
+from spata.store.refusals import Forbidden, TooManyFailures, Unauthenticated
 from spata.store.text import Name
 
 PREFIX = "spata_"  # lets a secret scanner recognise one
+ACTIONS: dict[TokenKind, str] = {"api": "token.add", "session": "user.sign_in", "link": "user.link"}
 
 
 class TokenRequest(Request):
@@ -27,21 +29,48 @@ class TokenRequest(Request):
 
 
 def issue_token(
-    store: Store, user: User, name: str = "token", kind: TokenKind = "api", lifetime: timedelta | None = None
+    store: Store,
+    user: User,
+    name: str = "token",
+    kind: TokenKind = "api",
+    lifetime: timedelta | None = None,
+    until: datetime | None = None,
 ) -> tuple[Token, str]:
-    """The token's record, and its secret, which cannot be had again."""
+    """The token's record, and its secret, which cannot be had again. It ends by `until` at the latest."""
     with store.write() as db:
-        return add_token(db, user, name, kind, lifetime)
+        return add_token(db, user, name, kind, lifetime, until)
 
 
 def add_token(
-    db: Transaction, user: User, name: str, kind: TokenKind = "api", lifetime: timedelta | None = None
+    db: Transaction,
+    user: User,
+    name: str,
+    kind: TokenKind = "api",
+    lifetime: timedelta | None = None,
+    until: datetime | None = None,
 ) -> tuple[Token, str]:
     secret = PREFIX + secrets.token_hex(RANDOM_BYTES)
     token = Token(owner_id=user.id, kind=kind, name=name, digest=digest(secret), created_at=db.now)
-    token.expires_at = db.now + lifetime if lifetime else None
+    token.expires_at = min(filter(None, (db.now + lifetime if lifetime else None, until)), default=None)
     db.add(token)
+    db.flush()
+    if kind == "session":
+        audit.identify(user.name)
+    audit.record(db, ACTIONS[kind], user.name, f"by {name}" if kind == "session" else token.id)
     return token, secret
+
+
+def end_of_access(store: Store, credential: Token) -> datetime | None:
+    """When the token behind a request expires. Nothing that it makes may give access for longer."""
+    if credential.kind != "session":
+        return credential.expires_at
+    with store.read() as db:
+        return db.scalar(select(Token.expires_at).filter_by(id=credential.name))
+
+
+def require_lasting(store: Store, credential: Token, deed: str) -> None:
+    if end_of_access(store, credential):
+        raise Forbidden(f"You signed in with a token that expires, which cannot {deed}. Sign in another way.")
 
 
 def find_token(store: Store, secret: str, kinds: tuple[TokenKind, ...] = ("api",)) -> Token | None:
@@ -50,7 +79,10 @@ def find_token(store: Store, secret: str, kinds: tuple[TokenKind, ...] = ("api",
         token = db.scalar(select(Token).where(Token.digest == digest(secret)))
     if token is None or token.kind not in kinds or token.owner.disabled:
         return None
-    return None if token.expires_at and token.expires_at <= datetime.now(UTC) else token
+    if token.expires_at and token.expires_at <= datetime.now(UTC):
+        return None
+    audit.identify(token.owner.name)
+    return token
 
 
 def require_token(store: Store, secret: str, address: str) -> Token:
@@ -71,7 +103,10 @@ def list_tokens(store: Store, user: User) -> list[Token]:
 
 def revoke_token(store: Store, user: User, token_id: str) -> None:
     with store.write() as db:
-        db.delete(owned(db, user, Token, token_id))
+        token = owned(db, user, Token, token_id)
+        db.delete(token)
+        if token.kind != "session":
+            audit.record(db, "token.revoke", user.name, token.id)
         # Browser sessions are named after the token that opened them.
         db.execute(delete(Token).where(Token.kind == "session", Token.name == token_id))
 

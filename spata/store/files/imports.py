@@ -1,24 +1,21 @@
 """Files that are on the server already, used where they lie."""
 
 import os
-from itertools import chain
 from pathlib import Path
 
-from sqlalchemy import select
-
-from spata.store.core import Store
+from spata.store.core import Store, groups_of
 from spata.store.files.uploads import expiry
 from spata.store.foreign_files import NotPlain, open_plain, open_unchanged
-from spata.store.models import Group, Membership, Upload, User
+from spata.store.models import Group, Upload, User
 from spata.store.refusals import Forbidden, Invalid
 from spata.store.text import file_name, storable
 
 
 def usable_folders(store: Store, user: User) -> list[str]:
     """The user's own import folders, then their groups'."""
-    groups = select(Group.import_folders).join(Membership).where(Membership.user_id == user.id)
     with store.read() as db:
-        return list(dict.fromkeys(chain(user.import_folders, *db.scalars(groups.order_by(Group.name)))))
+        holders: list[User | Group] = [user, *groups_of(db, user)]
+    return list(dict.fromkeys(folder for holder in holders for folder in holder.import_folders))
 
 
 class Allowance:

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 
 from spata.store.core import Page, Store, Transaction, in_portions, owned, page
 from spata.store.files.quotas import readable, require_quota
-from spata.store.models import JobInput, Upload, User
+from spata.store.models import Job, JobInput, Upload, User
+from spata.store.recipes import Input
 from spata.store.refusals import Conflict, TooLarge
 from spata.store.text import file_name
 
@@ -66,6 +67,13 @@ def delete_upload(store: Store, user: User, upload_id: str) -> None:
         if job_id := db.scalar(select(JobInput.job_id).where(JobInput.upload_id == upload.id).limit(1)):
             raise Conflict(f"{upload.name} belongs to the job or genome {job_id}, and goes when that does.")
         drop_unused(db, [upload.id])
+
+
+def hold(db: Transaction, user: User, job: Job, inputs: Iterable[Input]) -> None:
+    """Keep the user's uploads for as long as the job names them."""
+    for upload_id in {file.id for file in inputs}:
+        owned(db, user, Upload, upload_id).expires_at = None
+        db.add(JobInput(job_id=job.id, upload_id=upload_id))
 
 
 def drop_leftovers(store: Store, upload_ids: list[str]) -> None:

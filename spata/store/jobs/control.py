@@ -7,12 +7,14 @@ from pathlib import Path
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from spata.store import audit
 from spata.store.core import Page, Store, page
 from spata.store.files.quotas import require_quota
 from spata.store.jobs.genomes import visible_genome
-from spata.store.jobs.shares import own
-from spata.store.models import Job, JobState, LogLine, User
-from spata.store.queue import stages
+from spata.store.jobs.shares import own, shared_with
+from spata.store.models import ACTIVE, Job, JobState, LogLine, Upload, User
+from spata.store.queue import notices, stages
+from spata.store.recipes import Recipe
 from spata.store.refusals import Conflict, NotFound
 
 
@@ -26,10 +28,17 @@ def get_job(store: Store, user: User, job_id: str) -> Job:
 
 
 def list_jobs(
-    store: Store, user: User, offset: int, limit: int, states: Collection[JobState] = (), search: str = ""
+    store: Store,
+    user: User,
+    offset: int,
+    limit: int,
+    states: Collection[JobState] = (),
+    search: str = "",
+    shared: bool = False,
 ) -> Page[Job]:
-    """Newest first. `search` is part of a name."""
-    query = select(Job).where(Job.owner_id == user.id, Job.kind == "assembly")
+    """Newest first. `search` is part of a name. With `shared`, those that others share with the user."""
+    whose = (Job.owner_id != user.id) & shared_with(user) if shared else Job.owner_id == user.id
+    query = select(Job).where(whose, Job.kind == "assembly")
     if states:
         query = query.where(Job.state.in_(states))
     if search:
@@ -62,10 +71,19 @@ def results_folder(store: Store, job: Job) -> Path:
     return store.folder.results(job)
 
 
+def rename_job(store: Store, user: User, job_id: str, name: str) -> Job:
+    with store.write() as db:
+        job = _assembly(db, user, job_id)
+        job.name = name
+        audit.record(db, "job.rename", job.id)
+        return job
+
+
 def cancel_job(store: Store, user: User, job_id: str) -> Job:
     with store.write() as db:
         job = _assembly(db, user, job_id)
         stages.cancel(db, job, "Canceled")
+        audit.record(db, "job.cancel", job.id)
         return job
 
 
@@ -74,7 +92,10 @@ def cancel_any_job(store: Store, administrator: User, job_id: str) -> None:
         job = db.get(Job, job_id)
         if job is None or job.kind != "assembly":
             raise NotFound(f"There is no job {job_id!r}.")
+        if job.state in ACTIVE:
+            notices.add(db, job, "ended")
         stages.cancel(db, job, f"Canceled by the administrator {administrator.name}")
+        audit.record(db, "job.cancel", job.id)
 
 
 def retry_job(store: Store, user: User, job_id: str) -> Job:
@@ -83,10 +104,17 @@ def retry_job(store: Store, user: User, job_id: str) -> Job:
         require_quota(store, db, user)
         if job.stored_genome_id:
             visible_genome(db, user, job.stored_genome_id)
+        annotation = Recipe.model_validate(job.recipe).annotation
+        if annotation and not db.get(Upload, annotation.id):
+            raise Conflict(
+                "The stored genome's annotation has changed since. Run the job again as a new one."
+            )
         stages.resume(db, job)
+        audit.record(db, "job.retry", job.id)
         return job
 
 
 def delete_job(store: Store, user: User, job_id: str) -> None:
     with store.write() as db:
         stages.erase(db, _assembly(db, user, job_id))
+        audit.record(db, "job.delete", job_id)

@@ -42,14 +42,10 @@ def visible_to(user: User) -> ColumnElement[bool]:
     return or_(Job.owner_id == user.id, Job.shared, shared_with(user))
 
 
-def find_visible(db: Session, user: User, kind: JobKind, key: str) -> Job | None:
-    query = select(Job).where(Job.id == key, Job.kind == kind, visible_to(user))
-    return db.scalar(query) if key.isalnum() else None
-
-
 def visible(db: Session, user: User, kind: JobKind, key: str) -> Job:
     """What is neither the user's nor shared with them does not exist."""
-    if job := find_visible(db, user, kind, key):
+    query = select(Job).where(Job.id == key, Job.kind == kind, visible_to(user))
+    if key.isalnum() and (job := db.scalar(query)):
         return job
     raise NotFound(f"You have no {NOUNS[kind]} {key!r}. It may have been deleted, or is no longer shared.")
 
@@ -57,7 +53,7 @@ def visible(db: Session, user: User, kind: JobKind, key: str) -> Job:
 def own(db: Session, user: User, kind: JobKind, key: str) -> Job:
     job = visible(db, user, kind, key)
     if job.owner_id != user.id:
-        raise Forbidden(f"{job.name} is shared with you to read. Only its owner can do this.")
+        raise Forbidden(f"{job.name} is shared with you. Only its owner can do this.")
     return job
 
 

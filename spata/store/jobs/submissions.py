@@ -15,13 +15,13 @@ from spata.reads.sheet import read_sheet
 from spata.reads.stream import Stream
 from spata.sample import write_sample
 from spata.store import audit, usage
-from spata.store.core import Store, Transaction, owned
+from spata.store.core import Store, Transaction
 from spata.store.files.imports import import_file, usable_folders
 from spata.store.files.quotas import require_quota
 from spata.store.files.receiving import Delivery
-from spata.store.files.uploads import drop_leftovers, get_upload
+from spata.store.files.uploads import drop_leftovers, get_upload, hold
 from spata.store.jobs.control import get_job
-from spata.store.jobs.genomes import visible_genome
+from spata.store.jobs.genomes import attach_annotation, visible_genome
 from spata.store.jobs.shares import NOUNS
 from spata.store.models import Job, JobInput, Upload, User
 from spata.store.queue import stages
@@ -115,6 +115,11 @@ def submit_genome(store: Store, user: User, request: GenomeRequest) -> Job:
             job = Job(kind="genome", name=request.name or genome.name)
             earlier = None if annotation else _stored_before(db, user, job.name, files.upload(request.genome))
             return earlier or _enqueue(db, user, job, recipe, recipe.inputs())
+
+
+def annotate_genome(store: Store, user: User, genome_id: str, annotation: str | None) -> Job:
+    with closing(_Files(store, user)) as files:
+        return attach_annotation(store, user, genome_id, files.input(annotation) if annotation else None)
 
 
 def _refuse_reads(genome: Source) -> None:
@@ -289,9 +294,7 @@ def _enqueue(db: Transaction, user: User, job: Job, recipe: Recipe, inputs: list
     job.owner_id, job.recipe, job.created_at = user.id, recipe.model_dump(), db.now
     db.add(job)
     db.flush()
-    for upload_id in {file.id for file in inputs}:
-        owned(db, user, Upload, upload_id).expires_at = None
-        db.add(JobInput(job_id=job.id, upload_id=upload_id))
+    hold(db, user, job, inputs)
     if job.kind == "assembly":
         usage.count_job(db, user.id)
     audit.record(db, f"{NOUNS[job.kind]}.add", job.id)

@@ -13,6 +13,7 @@ from spata.store import usage
 from spata.store.core import Transaction
 from spata.store.files.uploads import drop_unused, keep_once
 from spata.store.models import ACTIVE, Job, JobInput, JobStage, JobState, LogLine, Task, TaskKind, Upload
+from spata.store.queue import notices
 from spata.store.queue.memory import expected_memory
 from spata.store.recipes import Recipe
 from spata.store.refusals import Conflict
@@ -228,6 +229,8 @@ def _end(db: Transaction, job: Job, state: JobState, message: str) -> None:
     job.state, job.finished_at = state, db.now
     note(db, job, message)
     usage.meter(db, job.owner_id)
+    if state != "canceled":
+        notices.add(db, job, "ended")
     if state == "complete":
         job.stage, job.progress = None, 1
     if state != "failed":

@@ -15,7 +15,7 @@ from spata.store.files.receiving import open_locked
 from spata.store.files.uploads import drop_unused
 from spata.store.folder import BALLAST_BYTES, remove
 from spata.store.models import ACTIVE, FailedLogin, Job, Share, Task, Token, Upload
-from spata.store.queue import stages
+from spata.store.queue import notices, stages
 from spata.store.queue.fairness import next_task
 from spata.store.queue.leases import grant_grace, reclaim_expired
 from spata.store.refusals import Busy, NotFound
@@ -52,6 +52,7 @@ def sweep(store: Store) -> None:
         _expire_uploads(db)
         db.execute(delete(Token).where(Token.expires_at < db.now))
         db.execute(delete(Share).where(Share.expires_at < db.now))
+        notices.tend(db, MOST_PER_SWEEP)
         usage.meter_those_due(db, MOST_PER_SWEEP)
         forgiven = db.now - timedelta(seconds=store.settings.failed_login_seconds)
         db.execute(delete(FailedLogin).where(FailedLogin.at < forgiven))

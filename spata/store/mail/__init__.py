@@ -1,0 +1,1 @@
+"""Notices go in. Mail to the owners of jobs goes out."""
