@@ -43,7 +43,8 @@ def upload_all(server: Connection, paths: Iterable[Path]) -> dict[Path, str]:
 
 def download_all(server: Connection, job_id: str, folder: Path, names: Collection[str] = ()) -> list[Path]:
     """The files in `names`, or else all of them but the archive, which only repeats the others."""
-    sizes = {file["name"]: file["size"] for file in server.call("GET", f"/jobs/{job_id}/files")}
+    files = server.call("GET", f"/jobs/{job_id}/files", params={"nested": True})
+    sizes = {file["name"]: file["size"] for file in files}
     if unknown := set(names) - set(sizes):
         raise SpataError(f"The job has no file {min(unknown)}. Choose from {', '.join(sizes)}.")
     with _bars(DownloadColumn(), TransferSpeedColumn()) as bars:

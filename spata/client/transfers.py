@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
+from urllib.parse import quote
 
 import httpx
 
@@ -101,7 +102,7 @@ def _send_rest(server: Connection, url: str, file: BinaryIO, report: Report) -> 
 
 def download(server: Connection, job_id: str, name: str, size: int, folder: Path, report: Report) -> Path:
     """A complete job's files never change, so the rest of one can be added to its start from any time."""
-    if Path(name).name != name:
+    if Path(name).is_absolute() or ".." in Path(name).parts or not Path(name).name:
         raise SpataError(f"The server offers a file called {name!r}, which would leave {folder}.")
     partial = folder / f"{name}.{job_id}.part"
 
@@ -111,7 +112,7 @@ def download(server: Connection, job_id: str, name: str, size: int, folder: Path
             if file.tell() >= size:
                 return
             headers = {"Range": f"bytes={file.tell()}-"}
-            with server.stream("GET", f"/jobs/{job_id}/files/{name}", headers=headers) as response:
+            with server.stream("GET", f"/jobs/{job_id}/files/{quote(name)}", headers=headers) as response:
                 if "Content-Range" not in response.headers:  # a proxy dropped the range
                     file.truncate(file.seek(0))
                 for data in response.iter_bytes():
@@ -120,7 +121,7 @@ def download(server: Connection, job_id: str, name: str, size: int, folder: Path
                     server.made_progress()
 
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        partial.parent.mkdir(parents=True, exist_ok=True)
         server.persist(receive_rest)
         return partial.replace(folder / name)
     except OSError as error:

@@ -15,9 +15,9 @@ from tests.harness.fixtures import DATABASES
 from tests.portal.visitor import Client
 
 OWNERS_ONLY = "/shares", "/sharing", "/again"
-"""Any other GET only reads, and so does this:"""
-SEARCH = "POST", "/jobs/{job_id}/loci"
-VALUES = {"name": "transcripts.fa", "locus": "1", "sample": "sample"}
+"""Any other GET only reads, and so do these:"""
+SEARCHES = {"/jobs/{job_id}/loci": {}, "/api/v1/jobs/{job_id}/loci/search": {"json": {"search": "chr1"}}}
+VALUES = {"name": "transcripts.fa", "locus": "1"}
 
 
 def routes(user):
@@ -30,7 +30,7 @@ def routes(user):
 
 
 def reads(method, path):
-    return (method, path) == SEARCH or (method == "GET" and not path.endswith(OWNERS_ONLY))
+    return path in SEARCHES or (method == "GET" and not path.endswith(OWNERS_ONLY))
 
 
 class Scene:
@@ -70,7 +70,7 @@ class Scene:
         for method, path in self.routes:
             if "Authorization" in client.headers and not path.startswith("/api/"):
                 continue
-            body = {"json": {}} if method in ("POST", "PATCH") and (method, path) != SEARCH else {}
+            body = SEARCHES.get(path, {"json": {}}) if method in ("POST", "PATCH") else {}
             answer = client.request(method, path.format(**self.values), **body)
             status = answer.status_code
             if answer.is_redirect:

@@ -25,7 +25,7 @@ def test_submit_status_and_fetch(sqlite_service, sample, undisturbed, tmp_path):
     run(user, "fetch", job["id"], "-o", tmp_path)
     expected = undisturbed | {"transcripts.fa": b"kept" + undisturbed["transcripts.fa"][4:]}
     assert {name: (tmp_path / name).read_bytes() for name in expected} == expected
-    assert not list(tmp_path.glob("*.part"))
+    assert not list(tmp_path.rglob("*.part")) and (tmp_path / "quant" / "sample" / "quant.sf").exists()
 
 
 def test_a_repeated_submit_sends_nothing_twice_and_cancel_ends_the_wait(sqlite_service, sample, tmp_path):
