@@ -10,6 +10,7 @@ from spata.genetic_code import NUMBERS
 
 Strandedness = Literal["auto", "unstranded", "forward", "reverse"]
 Method = Literal["phased", "exhaustive", "isotree"]
+IndexChoice = Literal["auto", "whole", "partial"]
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,12 @@ class Options:
     """A sequence with less confidence goes to fragments.fa."""
     genetic_code: Literal["auto"] | int = "auto"
     """NCBI's number, unless it is to be learned from the reads."""
+    genome_index: IndexChoice = "auto"
+    """Whether Bowtie2 indexes all of the genome, or only what the reads touch. "auto" uses a cached one."""
 
     def __post_init__(self) -> None:
-        for name, choices in ("strandedness", get_args(Strandedness)), ("method", get_args(Method)):
-            if getattr(self, name) not in choices:
+        for name, kind in ("strandedness", Strandedness), ("method", Method), ("genome_index", IndexChoice):
+            if getattr(self, name) not in (choices := get_args(kind)):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Choose one of {', '.join(choices)}.")
         if self.genetic_code not in ("auto", *NUMBERS):
             raise InputError(
