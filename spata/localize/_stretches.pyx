@@ -145,6 +145,7 @@ cdef class Scanner:
                 at = (at + 1) & mask
             if best.end > reached:
                 while self.matches.size() and self.matches.back().start >= best.start:
+                    self.link(self.matches.back().stretch, best.stretch)
                     self.matches.pop_back()
                 self.matches.push_back(best)
                 reached = best.end
@@ -289,7 +290,7 @@ cdef class Scanner:
                 builds[0] |= self.is_rare_crossing(match - 1, match)
             if match.end - match.start > longest:
                 longest, best = match.end - match.start, match.stretch
-        if length - covered >= (length * 3 // 5 if deepest > DEEP else min(<int>MIN_NOVEL, length // 3)):
+        if length - covered >= (length * 3 // 5 if deepest > DEEP else least_novelty(length)):
             stretch = self.add_stretch(read, length, length - covered)
             builds[0] |= stretch >= 0
         else:
@@ -340,6 +341,11 @@ cdef class Scanner:
         ends = to_array(self.link_ends.data(), self.link_ends.size(), np.uint64)
         counts = to_array(self.link_counts.data(), self.link_counts.size(), np.uint32)
         return (ends >> 32).astype(np.int32), (ends & 0xFFFFFFFF).astype(np.int32), counts
+
+
+cdef inline int least_novelty(int length) noexcept nogil:
+    """A read links two stretches only with a k-mer in each, so short reads need stretches that overlap more."""
+    return max(<int>END_SLACK, min(<int>MIN_NOVEL, (length - K) * 3 // 7))
 
 
 cdef inline bint is_kept(uint32_t rank) noexcept nogil:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,17 @@ SAME_GENE = 300_000
 """Anchors this close on one sequence may be exons of one gene."""
 CHUNK_READS = 200_000
 """Aligned as one piece of work: enough that starting Bowtie2 costs little, and few enough to share out."""
-OPTIONS = ["--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"]
+OPTIONS = [
+    *("--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"),
+    # An anchor needs no gaps. Without them and the end-to-end passes, Bowtie2 takes a third of the time.
+    *("--rdg", "999,99", "--rfg", "999,99", "--no-exact-upfront", "--no-1mm-upfront"),
+]
+CLOSER_SEEDS = ["-i", "S,1,1"]
+"""For the pieces of reads that failed whole, as those of a related species do."""
+SEED, SHORTEST_SEED = 20, 10
+"""The length of Bowtie2's seeds, which lie about as far apart and must hold no N."""
+BLINDED_SHARE = 0.05
+"""With so many reads too broken by N to be sure of a seed, seeds are fitted between the Ns."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,15 @@ def majority(votes: list[tuple[int, bool]]) -> tuple[int, bool]:
     return winner[0], winner[1] and 2 * backing(winner)[0] > len(votes)
 
 
+def seed_options(reads: list[str]) -> list[str]:
+    """What Bowtie2 needs, if anything, to seed reads from a run with dead cycles."""
+    runs = (max(map(len, read.split("N"))) for read in reads if "N" in read)
+    short = [run for run in runs if run < 2 * SEED]
+    if len(short) <= BLINDED_SHARE * len(reads):
+        return []
+    return ["-L", str(max(SHORTEST_SEED, min(SEED, median_low(short) - 2))), "-i", "C,3,0"]
+
+
 def chunk_file(folder: Path, chunk: int) -> Path:
     return folder / f"chunk-{chunk}.fa"
 
@@ -90,12 +110,13 @@ def find_anchors(
 ) -> tuple[NDArray[np.int64], Anchors]:
     """The numbers of the stretches in a chunk file, and their anchors. Bowtie2 works in `folder`."""
 
-    def align(reads: Iterable[tuple[int, str]]) -> Iterator[tuple[int, int, bool]]:
-        return _align(reads, index, folder, threads, monitor)
+    def align(reads: Iterable[tuple[int, str]], seeds: list[str]) -> Iterator[tuple[int, int, bool]]:
+        return _align(reads, index, folder, [*seeds, "-p", str(threads)], monitor)
 
     lines = chunk.read_text().splitlines()
     reads = {int(name[1:]): read for name, read in zip(lines[::2], lines[1::2], strict=True)}
-    found = {number: (position, sure) for number, position, sure in align(reads.items())}
+    seeds = seed_options(list(reads.values()))
+    found = {number: (position, sure) for number, position, sure in align(reads.items(), seeds)}
 
     def pieces() -> Iterator[tuple[int, str]]:
         for number, read in reads.items():
@@ -105,7 +126,7 @@ def find_anchors(
                         yield number, read[piece]
 
     votes = defaultdict(list)
-    for number, position, sure in align(pieces()):
+    for number, position, sure in align(pieces(), seeds or CLOSER_SEEDS):
         votes[number].append((position, sure))
     found |= {number: majority(own) for number, own in votes.items()}
     rows = np.array([found.get(number, (-1, False)) for number in reads], np.int64)
@@ -118,7 +139,7 @@ def _write_reads(reads: Iterable[tuple[int, str]], path: Path) -> None:
 
 
 def _align(
-    reads: Iterable[tuple[int, str]], index: GenomeIndex, folder: Path, threads: int, monitor: Monitor
+    reads: Iterable[tuple[int, str]], index: GenomeIndex, folder: Path, options: list[str], monitor: Monitor
 ) -> Iterator[tuple[int, int, bool]]:
     """Yield the number, position and sureness of each read that aligns."""
     query, result, link, log = (folder / name for name in ("reads.fa", "reads.sam", "genome", "bowtie2.log"))
@@ -128,7 +149,7 @@ def _align(
             return
         link.symlink_to(index.folder.absolute())
         files = ["-x", f"{link.name}/{BOWTIE2_PREFIX}", "-U", query.name, "-S", result.name]
-        bowtie2.run([*OPTIONS, "-p", str(threads), *files], folder, log, monitor)
+        bowtie2.run([*OPTIONS, *options, *files], folder, log, monitor)
         starts = index.starts.tolist()
         with result.open("rb") as lines:
             for line in lines:

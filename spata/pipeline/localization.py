@@ -162,7 +162,7 @@ def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options)
     if divergence is None:
         return found
     organism = found.organism | {"introns": introns.summary(), "genome_divergence": divergence}
-    findings = found.findings + introns.findings()
+    findings = found.findings + introns.findings(divergence)
     if divergence >= DIVERGED:
         findings.append(
             f"The reads differ from the genome at about {divergence:.0%} of bases, as between species. "

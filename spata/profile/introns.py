@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
+from spata.sequence import encode
 
 Rows = tuple[tuple[float, ...], ...]
 """For each position, the percentages of A, C, G and T."""
@@ -31,8 +32,9 @@ USUAL_MOTIFS = (("GT-AG", 0.986), ("GC-AG", 0.01), ("AT-AC", 0.001))
 USUAL_OCTAVES = (0, 0, 0, 0, 0.5, 8, 25, 12, 11, 11, 11, 8, 6, 3.5, 2, 1.1, 0.55, 0.25, 0.07, 0.02, 0.01)
 """Wide enough for yeasts, plants and mammals."""
 NOTABLE_SHARE = 0.1
-"""Of introns: a kind that is rare elsewhere is worth telling of from here on."""
+"""Of introns: a kind that is rare elsewhere is common, and worth telling of, from here on."""
 NOTABLY_SHORT = 40
+SIGNAL_BASES = 4
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,12 @@ class Introns:
         return bits
 
     @cached_property
+    def common_signals(self) -> tuple[set[bytes], set[bytes]]:
+        """The first two bases, and the last two, of the motifs that many introns have."""
+        common = [encode(motif) for motif, share in self.motifs if share >= NOTABLE_SHARE]
+        return {motif[:2] for motif in common}, {motif[-2:] for motif in common}
+
+    @cached_property
     def donor_bits(self) -> NDArray[np.float64]:
         return _bits(self.donor)
 
@@ -102,8 +110,8 @@ class Introns:
             "median_length": self.median_length,
         }
 
-    def findings(self) -> list[str]:
-        """A sentence for each way in which these introns are unusual."""
+    def findings(self, divergence: float = 0) -> list[str]:
+        """A sentence for each way in which these introns are unusual, beyond what mutations would explain."""
         found = []
         if self.median_length and self.median_length < NOTABLY_SHORT:
             found.append(
@@ -115,7 +123,7 @@ class Introns:
                 f"Many introns have other splice signals than GT-AG: {', '.join(rare)}. "
                 "Junctions were placed by these too."
             )
-        if self.unsignalled >= 2 * NOTABLE_SHARE:
+        if self.unsignalled >= 2 * NOTABLE_SHARE + SIGNAL_BASES * divergence:
             found.append(
                 f"About {self.unsignalled:.0%} of introns have no splice signals. "
                 "Where exon and intron begin alike, their places may be off by a few bases."

@@ -93,12 +93,13 @@ def learn_from_genome(bins: Iterable[Bin], options: Options) -> tuple[Introns, f
     if not rates:
         return USUAL_INTRONS, None
     divergence = round(median_low(rates), 4)
-    return learn_introns(list(junctions.values()), int(divergence >= DIVERGED)), divergence
+    return learn_introns(list(junctions.values()), divergence), divergence
 
 
-def learn_introns(junctions: list[Junction], mismatches: int = 0) -> Introns:
-    """A known motif explains a junction even at the cost of so many `mismatches`."""
-    shares = dict(USUAL_INTRONS.motifs) | _new_motifs(junctions, mismatches)
+def learn_introns(junctions: list[Junction], divergence: float) -> Introns:
+    """On a relative's genome a motif may cost a mismatch, and some of the motifs seen are mere mutations."""
+    mismatches = int(divergence >= DIVERGED)
+    shares = dict(USUAL_INTRONS.motifs) | _new_motifs(junctions, mismatches, divergence * len(junctions))
     chosen = [(own.length, _best_reading(own, shares, mismatches)) for own in junctions]
     tiny = [(length, reading) for length, reading in chosen if length < SHORTEST_INTRON]
     signalled = [length for length, reading in tiny if reading]
@@ -160,7 +161,7 @@ def _best_reading(junction: Junction, shares: dict[str, float], mismatches: int)
     )
 
 
-def _new_motifs(junctions: list[Junction], mismatches: int) -> dict[str, float]:
+def _new_motifs(junctions: list[Junction], mismatches: int, mutated: float) -> dict[str, float]:
     """With their shares. A motif and its twin on the other strand explain as much: the better sites win."""
     found: dict[str, float] = {}
     while True:
@@ -173,7 +174,7 @@ def _new_motifs(junctions: list[Junction], mismatches: int) -> dict[str, float]:
             }.items():
                 sightings[motif].append(bits)
         best = max(sightings, key=lambda motif: (len(sightings[motif]), sum(sightings[motif])), default=None)
-        if best is None or len(sightings[best]) < MIN_SIGHTINGS + CHANCE_SHARE * len(unexplained):
+        if best is None or len(sightings[best]) < MIN_SIGHTINGS + CHANCE_SHARE * len(unexplained) + mutated:
             return found
         found[best] = len(sightings[best]) / len(junctions)
 

@@ -1,3 +1,4 @@
+import random
 import resource
 
 import numpy as np
@@ -108,3 +109,30 @@ def test_more_libraries_than_files_may_be_open(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, limits)
     assert sum(batch.fragments for batch in plan.batches) == 300 * len(tiled(A, 1))
+
+
+@pytest.mark.parametrize("spacing", [15, 25])
+def test_reads_with_dead_cycles_are_anchored(localize, spacing):
+    def blinded(read):
+        return "".join("N" if at % spacing == 7 else base for at, base in enumerate(read))
+
+    _, plan = localize([(blinded(a), blinded(b)) for a, b in tiled(A + B, 20)], padded(A, B))
+    counts = plan.record["localization"]
+    assert counts["anchored_reads"] == counts["aligned_reads"] > 0
+    assert not any("species" in warning for warning in plan.warnings)
+
+
+def test_very_short_reads_of_one_gene_share_one_bin(localize):
+    rng, genes = random.Random(0), [random_bases(1500, f"short{n}") for n in range(8)]
+    starts = [(own, rng.randrange(1465)) for own in genes for _ in range(1200)]
+    assert localize([(own[at : at + 36],) * 2 for own, at in starts], paired=False)[0] == [1200] * 8
+
+
+def test_a_gene_has_a_window_even_if_only_its_processed_copy_has_sure_anchors(tmp_path):
+    exons = [random_bases(250, f"exon{n}") for n in range(6)]
+    scaffolds = {"gene": padded(gene(*exons)), "copy": padded(*exons)}
+    index = index_genome(Source.at(write_fasta(tmp_path / "genome.fa", scaffolds)), tmp_path)
+    (work := tmp_path / "work").mkdir()
+    pipeline.localize([write_library(tmp_path, tiled("".join(exons), 20))], index, Options(), work)
+    windows = BinStore(work, index).open(0).windows
+    assert set(np.searchsorted(index.starts, windows[:, 0], "right") - 1) == {0, 1}

@@ -42,7 +42,7 @@ cdef class Junctions:
         vector[uint8_t] query
         vector[Flank] lefts, rights
         vector[double] information
-        double mismatch_bits, indel_bits
+        double mismatch_bits, indel_bits, unexplained_bits
         int word
 
     cdef inline double agreement(self, int offset, int64_t shift) noexcept nogil:

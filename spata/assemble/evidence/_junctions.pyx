@@ -21,7 +21,7 @@ cdef enum:
     SHORTEST_RUN = 4  # so many bases in a row that repeat the one to four before them say nothing of a place
     A = 0
 
-cdef double UNEXPLAINED_BITS = 14  # what it costs to leave bases between two exons unplaced
+cdef double UNEXPLAINED_BITS = 14  # what it costs to leave bases between two exons unplaced, but for a relative
 cdef double SMALL_EXON_BITS = 13  # one exon in ten thousand has any one length too short for a seed
 cdef double SURE_BITS = 46  # a first or last exon with less evidence needs splice signals
 cdef double END_BITS = 5  # by which an end exon must beat chance, so one in thirty may be false
@@ -39,6 +39,7 @@ cdef class Junctions:
     def __init__(self, Sites sites, double divergence, bint diverged):
         divergence = max(divergence, LEAST_DIVERGENCE)
         self.sites, self.word = sites, DIVERGED_WORD if diverged else WORD
+        self.unexplained_bits = 0 if diverged else UNEXPLAINED_BITS
         self.mismatch_bits, self.indel_bits = -log2(4 * divergence / 3), -log2(INDEL_SHARE * divergence)
 
     cdef double run(self, int start, int end, int64_t shift) noexcept nogil:
@@ -101,11 +102,12 @@ cdef class Junctions:
         cdef int unplaced = b.start - a.end, end
         if unplaced > LONGEST_UNSEEDED:
             return
-        cdef Junction direct = self.best(a, b, 0)
+        cdef Junction gapped, direct = self.best(a, b, 0)
         cdef Exon small
-        cdef double least = -UNEXPLAINED_BITS if unplaced > 0 else -INFINITY
+        cdef double least = -self.unexplained_bits if unplaced > 0 else -INFINITY
         if (direct.bits < 0 or not direct.strand) and unplaced >= -2 * SLIDE:
-            direct = self.best(a, b, BAND)
+            gapped = self.best(a, b, BAND)
+            direct = gapped if gapped.bits > 0 else direct  # among so many ways, one will look fair by chance
             small = self.seek(a, b, b.start + b.shift, 0, max(least, direct.bits) - self.sites.length_bits(b.shift - a.shift))
             if small.match.signal:
                 a.end, b.start, b.signal = small.match.start, small.match.end, small.closing

@@ -20,10 +20,10 @@ from spata.sequence import reverse_complement
 
 DIVERGED = 0.03
 """From this share of differing bases on, a genome is a relative's, and seeds must be shorter."""
-NEAR_INTRONS = 0.995
+NEAR_INTRONS = 0.99
 """Exons without an anchor are sought around the windows, as far as this share of introns reaches."""
-SURROUNDINGS = 2_000_000
-"""The bases that may be searched so, on either side of all windows together."""
+SURROUNDINGS = 50
+"""The bases that may be searched so for each assembled one, on either side of all windows together."""
 
 
 class Match(NamedTuple):
@@ -79,7 +79,9 @@ class Placer:
         self.diverged = divergence >= DIVERGED
         self.sites = _sites.Sites(self._genome, introns)
         self._kernel = _place.Placer(self.sites, index.starts, divergence, self.diverged)
-        around = min(introns.length_under(NEAR_INTRONS), SURROUNDINGS // max(1, len(windows)))
+        around = min(
+            introns.length_under(NEAR_INTRONS), SURROUNDINGS * len(assembled) // max(1, len(windows))
+        )
         self._kernel.add(windows, assembled, around)
 
     def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
