@@ -56,6 +56,8 @@ def test_a_switch_between_conditions_is_drawn_and_saved(visitor, page, loci):
     figure = ElementTree.fromstring(visitor.download(visitor.button("Save the figure")))
     words = set(figure.itertext())
     assert {"chr1, plus strand", "g1_i1", "T2", "mutant", "Coding", "Isoform shares", "75"} <= words
+    page.get_by_label("Annotated isoforms").uncheck()
+    expect(page.locator(".annotated")).to_have_count(0)
 
 
 def test_nine_exons_look_like_nine_with_the_coding_part_thick(page, loci):

@@ -47,6 +47,7 @@ export function drawRuler(axis, { regions, on_genome }) {
   const muted = { fill: COLOURS.text };
   const drawing = regions.map((region) => {
     const blocks = axis.blocks.filter(([start]) => axis.regionOf(start) === region);
+    if (!blocks.length) return null;
     const [left, right] = [axis.x(blocks[0][0]), axis.x(blocks.at(-1)[1])];
     const position = (place) =>
       region.strand > 0 ? region.start + place - region.origin + 1 : region.end - place + region.origin;

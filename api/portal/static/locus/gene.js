@@ -1,75 +1,19 @@
 // The gene view: junction arcs, the assembled isoforms and the annotated ones, along one axis.
 
 import { svg } from "../dom.js";
-import { counted, number, percent, short } from "../format.js";
+import { counted, percent } from "../format.js";
+import { ARC, drawJunctions } from "./arcs.js";
 import { drawRuler, drawScale, makeAxis, union } from "./axis.js";
 import { OTHERS, coloursOf, confidenceOf, identity, shortName } from "./isoforms.js";
 import * as marks from "./marks.js";
-import { COLOURS, caret, label, largest, line, rect, round, text, widthOf } from "./marks.js";
+import { COLOURS, bar, caret, line, rect, round, text } from "./marks.js";
 
 const ROW_HEIGHT = 40;
 const MIDDLE = 27; // of a row, below its name
 const HEIGHTS = { coding: 16, untranslated: 8, plain: 12 };
-const NARROWEST_EXON = 1.5;
-const LEVEL_HEIGHT = 17;
-const MOST_LEVELS = 8; // on each side. Further arcs share the outermost
-const THICKEST_ARC = 4;
 const ANNOTATED = "#3d4d56";
 
-const bar = (x, [start, end], y, height, look) =>
-  rect(x(start), y - height / 2, Math.max(x(end) - x(start), NARROWEST_EXON), height, look);
 const wedge = (x, y) => svg("path", { d: `M${round(x)} ${y}l-4 -7h8z`, fill: COLOURS.ink });
-
-/** For arcs in order of length, the first of 1, -1, 2, -2 and so on that no arc over the same bases has. */
-function levelled(junctions) {
-  const arcs = [];
-  for (const junction of [...junctions].sort((a, b) => a.span[1] - a.span[0] - b.span[1] + b.span[0])) {
-    const [start, end] = junction.span;
-    const busy = new Set(arcs.filter(({ span }) => span[0] < end && start < span[1]).map((arc) => arc.level));
-    let level = 1;
-    while (busy.has(level) && level !== -MOST_LEVELS) level = level > 0 ? -level : 1 - level;
-    arcs.push({ ...junction, level });
-  }
-  return arcs;
-}
-
-function drawJunctions({ x }, junctions, exons, chosenModel) {
-  const arcs = levelled(junctions);
-  const [above, below] = [1, -1].map((side) => largest(arcs.map(({ level }) => side * level)));
-  const y = above * LEVEL_HEIGHT + 22;
-  const strongest = largest(arcs.map(({ reads }) => reads)) || 1;
-  const own = new Set(chosenModel.introns.map(String));
-  const rows = {};
-  const drawn = arcs
-    .map((arc) => ({ ...arc, lit: own.has(String(arc.span)) }))
-    .sort((a, b) => b.lit - a.lit || b.reads - a.reads)
-    .map(({ span, level, reads, counted: sure, position, lit }) => {
-      const [left, right, side] = [round(x(span[0])), round(x(span[1])), Math.sign(level)];
-      const [foot, rise] = [y - 4 * side, level * LEVEL_HEIGHT];
-      const bend = round(foot - (4 / 3) * rise);
-      const thickness = round(0.8 + (THICKEST_ARC - 0.8) * Math.sqrt(reads / strongest));
-      const words = `${sure ? "" : "~"}${short(reads)}`;
-      const [middle, half] = [(left + right) / 2, widthOf(words) / 2 + 1];
-      const title = `${sure ? "" : "About "}${counted(reads, "read")} over ${number(span[1] - span[0])} bases`;
-      return {
-        arc: line(
-          `M${left} ${foot}C${left} ${bend} ${right} ${bend} ${right} ${foot}`,
-          lit ? COLOURS.lit : COLOURS.unlit,
-          { class: "junction", "stroke-width": thickness },
-          svg("title", {}, [title, position].filter(Boolean).join(", ")),
-        ),
-        count:
-          (rows[level] ??= marks.claims())(middle - half, middle + half) &&
-          label(middle, foot - rise + (side > 0 ? -4 : 12), words, lit, true),
-      };
-    });
-  const drawing = [
-    drawn.map(({ arc }) => arc).reverse(),
-    exons.map((exon) => bar(x, exon, y, HEIGHTS.untranslated, { fill: COLOURS.text })),
-    drawn.map(({ count }) => count),
-  ];
-  return { drawing, height: y + below * LEVEL_HEIGHT + (below ? 24 : 12) };
-}
 
 function drawModel({ x }, model, colour, { thin, hollow, on_genome }) {
   const { exons, introns, coding, unplaced = [] } = model;
@@ -130,7 +74,7 @@ function key(gene, transcripts, models, junctions) {
     ],
     [
       junctions.length,
-      line("M2 12C2 -1 20 -1 20 12", COLOURS.text, { "stroke-width": 2 }),
+      line(ARC, COLOURS.text, { "stroke-width": 2 }),
       `Reads across the junction${junctions.every((each) => each.counted) ? "" : " (~ estimated)"}`,
     ],
     [any("unplaced"), wedge(11, 10), "Bases that the genome lacks"],
@@ -147,11 +91,14 @@ function key(gene, transcripts, models, junctions) {
 export function drawGene(locus, gene, shown, chosen, { width, toScale, marked }) {
   const assembled = shown.transcripts.map(({ id }) => gene.models[id]);
   const models = [...assembled, ...shown.annotated];
-  const axis = makeAxis([...Object.values(gene.models), ...shown.annotated], gene.regions, width, toScale);
+  const placed = models.some(({ exons }) => exons.length) ? models : Object.values(gene.models);
+  const axis = makeAxis(placed, gene.regions, width, toScale);
   const introns = new Set(assembled.flatMap((model) => model.introns.map(String)));
   const junctions = gene.junctions.filter(({ span }) => introns.has(String(span)));
   const colours = coloursOf(locus, chosen);
-  const style = { thin: models.some((model) => model.coding.length), on_genome: gene.on_genome };
+  // Where nothing is known of coding parts, no exon is drawn as untranslated.
+  const thin = models.some((model) => model.coding.length);
+  const annotatedThin = gene.annotated.some((model) => model.coding.length);
 
   const isoform = (transcript) => {
     const { id, partial, share, exons, orientation } = transcript;
@@ -163,24 +110,27 @@ export function drawGene(locus, gene, shown, chosen, { width, toScale, marked })
       orientation === "unknown" && "direction unknown",
     ];
     const [colour] = colours.get(transcript) ?? OTHERS;
-    // Results that name no coding parts say nothing of which bases are untranslated.
-    const look = { ...style, hollow: partial, thin: style.thin && "coding" in transcript && !partial };
+    const look = { hollow: partial, thin: thin && !partial, on_genome: gene.on_genome };
     const drawing = drawModel(axis, gene.models[id], colour, look);
     const attributes = { class: "model", "data-transcript": id };
     return row(axis, shortName(transcript), facts, drawing, attributes, marked && transcript === chosen);
   };
   const known = (model) => {
     const facts = [model.gene_name, model.direction < 0 && "on the other strand"];
-    return row(axis, model.id, facts, drawModel(axis, model, ANNOTATED, style), { class: "annotated" });
+    const drawing = drawModel(axis, model, ANNOTATED, { thin: thin && annotatedThin, on_genome: true });
+    return row(axis, model.id, facts, drawing, { class: "annotated" });
   };
   const exons = union(assembled.flatMap((model) => model.exons));
   const view = marks.stacked(
     drawRuler(axis, gene),
     junctions.length > 0 &&
-      drawJunctions(axis, junctions, exons, marked ? gene.models[chosen.id] : { introns: [] }),
+      drawJunctions(axis, junctions, exons, marked ? gene.models[chosen.id].introns : []),
     heading("Assembled, 5′ to 3′", width),
     shown.transcripts.map(isoform),
-    shown.annotated.length > 0 && [heading("Annotated", width), ...shown.annotated.map(known)],
+    shown.annotated.length > 0 && [
+      heading(thin && !annotatedThin ? "Annotated, with no coding parts given" : "Annotated", width),
+      ...shown.annotated.map(known),
+    ],
     12,
     drawScale(axis),
     marks.legend(key(gene, shown.transcripts, models, junctions), width),

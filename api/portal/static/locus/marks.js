@@ -16,6 +16,7 @@ export const COLOURS = {
 };
 export const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 11 };
 const CHARACTER_WIDTH = 6.2;
+const NARROWEST_BAR = 1.5;
 
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 export const largest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
@@ -42,6 +43,10 @@ export const rect = (x, y, width, height, attributes, ...children) =>
     { x: round(x), y: round(y), width: round(width), height: round(height), ...attributes },
     children,
   );
+
+/** A stretch of the axis that `x` turns into pixels, centred on `y`. */
+export const bar = (x, [start, end], y, height, look) =>
+  rect(x(start), y - height / 2, Math.max(x(end) - x(start), NARROWEST_BAR), height, look);
 
 export const text = (x, y, words, attributes) =>
   svg("text", { x: round(x), y: round(y), fill: COLOURS.ink, ...attributes }, words);

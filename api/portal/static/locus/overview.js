@@ -5,7 +5,7 @@ import { counted } from "../format.js";
 import { drawExpression, expressionTable } from "./expression.js";
 import { standAlone } from "./figure.js";
 import { drawGene } from "./gene.js";
-import { isoformsOf } from "./isoforms.js";
+import { coloursOf, isoformsOf } from "./isoforms.js";
 import { FONT, largest, stacked, text } from "./marks.js";
 
 const FIRST_MODELS = 12; // of each kind
@@ -19,12 +19,21 @@ export function showOverview(locus, gene, samples, title, choose) {
   let chosen;
   let everything = false;
 
+  /** `left` counts those that wait to be asked for. The isoforms that have a colour below are always drawn. */
   function shown() {
     const limit = everything ? Infinity : FIRST_MODELS;
     const matched = new Set(locus.transcripts.map((transcript) => transcript.annotated_as));
+    const coloured = coloursOf(locus, chosen);
+    const ours = locus.transcripts.filter(
+      (each) => !each.partial || byId("with-partial").checked || each === chosen,
+    );
+    const theirs = byId("with-annotated").checked ? [...gene.annotated] : [];
+    const transcripts = ours.filter((each, place) => place < limit || each === chosen || coloured.has(each));
+    const annotated = theirs.sort((a, b) => matched.has(b.id) - matched.has(a.id)).slice(0, limit);
     return {
-      transcripts: locus.transcripts.filter((each, place) => place < limit || each === chosen),
-      annotated: [...gene.annotated].sort((a, b) => matched.has(b.id) - matched.has(a.id)).slice(0, limit),
+      transcripts,
+      annotated,
+      left: ours.length + theirs.length - transcripts.length - annotated.length,
     };
   }
 
@@ -39,13 +48,12 @@ export function showOverview(locus, gene, samples, title, choose) {
     chosen = transcript;
     const width = Math.max(byId("gene").clientWidth, leastWidth);
     const view = geneView(width, true);
-    const { transcripts, annotated } = shown();
+    const { transcripts, annotated, left } = shown();
     const words = `${counted(transcripts.length, "assembled isoform")} and ${annotated.length} annotated`;
     byId("gene").replaceChildren(picture(width, view, words));
     byId("to-scale").closest("label").hidden = !view.shortens;
-    const hidden = locus.transcripts.length + gene.annotated.length - transcripts.length - annotated.length;
-    byId("more-models").hidden = !hidden;
-    byId("more-models").textContent = `Draw ${counted(hidden, "more isoform")}`;
+    byId("more-models").hidden = !left;
+    byId("more-models").textContent = `Draw ${counted(left, "more isoform")}`;
 
     byId("expression-card").hidden = !hasLevels();
     if (!hasLevels()) return;
@@ -61,7 +69,7 @@ export function showOverview(locus, gene, samples, title, choose) {
     const id = target.closest(".model")?.dataset.transcript;
     if (id) choose(locus.transcripts.find((transcript) => transcript.id === id));
   });
-  byId("to-scale").addEventListener("change", () => draw());
+  byId("gene-choices").addEventListener("change", () => draw());
   byId("more-models").addEventListener("click", () => {
     everything = true;
     draw();
