@@ -4,6 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from spata.model import KnownTranscript
 from tests.portal.results import MARKUP, large_locus, library, plant, skipped_exon_locus
 from tests.portal.visitor import DESKTOP, PHONE
 
@@ -25,8 +26,11 @@ PAGES_WITH_NAMES = [
 
 
 @pytest.fixture(scope="module")
-def user(sqlite_service):
-    return sqlite_service.new_user(admin=True)
+def user(sqlite_service, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("imports")
+    (folder / MARKUP).mkdir()
+    (folder / f"{MARKUP}.fq").touch()
+    return sqlite_service.new_user(admin=True, import_folders=[str(folder)])
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +45,10 @@ def places(sqlite_service, user, tmp_path_factory):
     for owner in loci[0].vertices + loci[0].transcripts:
         owner.blocks = [block._replace(reference=HOSTILE) for block in owner.blocks]
     loci[0].transcripts[0].gene_name = HOSTILE
+    loci[0].transcripts[0].confidence = 0.8
+    loci[0].annotated = [KnownTranscript(HOSTILE, HOSTILE, HOSTILE, HOSTILE, 1, [(1000, 1200)], (1050, 1200))]
     names = {"samples": [HOSTILE], "libraries": [library(HOSTILE)], "warnings": [HOSTILE]}
+    names["conditions"] = {HOSTILE: HOSTILE}
     return {
         "user": user.name,
         "failed": failed,
@@ -64,6 +71,9 @@ def test_names_stay_text_and_the_page_is_accessible(page, places, path):
     if path == "/new":
         page.set_input_files("#files", {"name": f"{MARKUP}_R1.fq", "mimeType": "text/plain", "buffer": b"@"})
         expect(page.locator("#lanes")).to_contain_text(f"{MARKUP}_R1.fq")
+        page.get_by_text("Use files that are on the server").click()
+        page.locator("#folders button").click()
+        expect(page.get_by_label(f"{MARKUP}.fq")).to_be_checked()
     if path.endswith("/1"):
         page.locator(".vertex").first.click()
         expect(page.locator("#vertex")).to_contain_text(HOSTILE)
@@ -72,7 +82,7 @@ def test_names_stay_text_and_the_page_is_accessible(page, places, path):
     assert_accessible_and_fits_a_phone(page)
 
 
-@pytest.mark.parametrize("path", ["/sign-in", "/admin"])
+@pytest.mark.parametrize("path", ["/sign-in", "/help", "/admin"])
 def test_other_pages_are_accessible(page, path):
     page.goto(path)
     assert_accessible_and_fits_a_phone(page)
