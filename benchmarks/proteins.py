@@ -1,7 +1,9 @@
 """Scores the coding parts, and the search among known proteins.
 
-python -m benchmarks.proteins transdecoder RESULTS PEP    PEP is TransDecoder's, of RESULTS/transcripts.fa
-python -m benchmarks.proteins search PROTEINS             finds changed copies of a FASTA file's own proteins
+python -m benchmarks.proteins transdecoder RESULTS PEP TRUTH
+    PEP is TransDecoder's, of RESULTS/transcripts.fa. TRUTH has the true transcripts, on their sense strands.
+python -m benchmarks.proteins search PROTEINS
+    Looks for changed copies of a FASTA file's own proteins.
 """
 
 import argparse
@@ -9,9 +11,11 @@ import random
 import re
 import time
 from collections import Counter
+from itertools import islice
 from pathlib import Path
 
 import dnaio
+import mappy
 
 from spata.inputs import Source
 from spata.proteins.known import read_proteins
@@ -21,10 +25,11 @@ IDENTITIES = 0.9, 0.7, 0.5, 0.4
 INDELS_PER_CHANGE = 0.04
 
 
-def against_transdecoder(results: Path, theirs: Path) -> Counter[str]:
+def against_transdecoder(results: Path, theirs: Path, truth: Path) -> Counter[str]:
     """What became of each of TransDecoder's complete proteins."""
     with dnaio.open(results / "transcripts.fa") as file:
-        orientations = {each.id: re.findall(r"orientation=(\w+)", each.name)[0] for each in file}
+        sequences = {each.id: each.sequence for each in file}
+    aligner = mappy.Aligner(str(truth), preset="map-ont")
     with dnaio.open(results / "cds.fna") as file:
         ours = {each.id: tuple(map(int, re.findall(r"cds=(\d+)-(\d+)", each.name)[0])) for each in file}
     outcomes: Counter[str] = Counter()
@@ -33,7 +38,8 @@ def against_transdecoder(results: Path, theirs: Path) -> Counter[str]:
     ):
         start, end = ours.get(name, (0, 0))
         if strand == "-":
-            outcomes[f"antisense, where our orientation is {orientations[name]}"] += 1
+            is_sense = any(hit.strand > 0 for hit in islice(aligner.map(sequences[name]), 1))
+            outcomes[f"on the other strand, and {'ours' if is_sense else 'theirs'} is the true one"] += 1
         elif end != int(last):
             outcomes["another frame" if end else "none of ours"] += 1
         elif start == int(first):
@@ -84,13 +90,14 @@ def main() -> None:
     agreement, search = commands.add_parser("transdecoder"), commands.add_parser("search")
     agreement.add_argument("results", type=Path)
     agreement.add_argument("pep", type=Path)
+    agreement.add_argument("truth", type=Path)
     search.add_argument("proteins", type=Path)
     search.add_argument("--queries", type=int, default=500)
     arguments = parser.parse_args()
     if arguments.command == "search":
         measure_search(arguments.proteins, arguments.queries)
         return
-    outcomes = against_transdecoder(arguments.results, arguments.pep)
+    outcomes = against_transdecoder(arguments.results, arguments.pep, arguments.truth)
     for outcome, count in outcomes.most_common():
         print(f"{count:6,} {count / outcomes.total():6.1%}  {outcome}")
 

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from spata.genetic_code import STANDARD, amino_acids, stop_codons
 from spata.proteins.model import SHORTEST_PROTEIN, Coding
 
+LEADER_WEIGHT = 0.5
+"""Of a codon before the first methionine, when frames are compared. GC-rich 5' ends have few stops."""
 PRIOR_CODONS = 200
 """A protein's codon use is trusted over its base use at each codon position once it is this long."""
 PRIOR_BASES = 100
@@ -29,22 +31,21 @@ def find_coding(sequence: str, code: int = STANDARD, shortest: int = SHORTEST_PR
     digits = np.frombuffer(sequence.encode().translate(_DIGITS), np.uint8)
     codons = digits[:-2] * 25 + digits[1:-1] * 5 + digits[2:]
     letters = codons.tobytes().translate(_letters(code)).decode()
-    best, least = None, shortest
+    best, most = None, 0.0
     for frame in range(3):
         residues = letters[frame::3]
         for run in _open_runs(shortest).finditer(residues):
             first, last = run.span()
-            if last - first < least:
+            if last - first <= most:
                 continue
-            start = residues.find("M", first, last)
-            has_start = start >= 0 and (first > 0 or _begins_at(start, codons[frame::3][:last]))
-            if not has_start:
-                start = last if first else 0
-            if last - start >= least:
+            methionine = first + len(run[0].partition("M")[0])
+            has_start = methionine < last and (first > 0 or _begins_at(methionine, codons[frame::3][:last]))
+            start = methionine if has_start or first else 0
+            weight = last - methionine + LEADER_WEIGHT * (methionine - start)
+            if last - start >= shortest and weight > most:
                 has_stop = last < len(residues)
                 span = frame + 3 * start, frame + 3 * (last + has_stop)
-                best = Coding(*span, residues[start:last], has_start, has_stop, first > 0)
-                least = last - start + 1
+                best, most = Coding(*span, residues[start:last], has_start, has_stop, first > 0), weight
     return best
 
 

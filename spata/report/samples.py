@@ -51,7 +51,7 @@ def sample_statistics(run: RunRecord, totals: SampleTotals) -> list[dict[str, An
 
 
 def multiqc_table(rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """As MultiQC's custom content. The tables of several jobs become one."""
+    """As MultiQC's custom content. Samples go by their folders' names, since it cuts a name at a slash."""
     headers: dict[str, dict[str, Any]] = {}
     for key, (title, description) in MULTIQC_COLUMNS.items():
         scale = {"suffix": "%", "min": 0, "max": 100} if key in _OF_ALL_READS + _SHARES else {}
@@ -65,7 +65,9 @@ def multiqc_table(rows: list[dict[str, Any]]) -> dict[str, Any]:
         "pconfig": {"id": "spata_samples", "title": "SPATA: samples", "namespace": "SPATA"},
         "headers": headers,
         "data": {
-            row["name"]: {key: _shown(row, key) for key in MULTIQC_COLUMNS if row[key] is not None}
+            row["quant"].split("/")[1]: {
+                key: _shown(row, key) for key in MULTIQC_COLUMNS if row[key] is not None
+            }
             for row in rows
         },
     }

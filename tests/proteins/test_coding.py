@@ -44,6 +44,11 @@ def test_the_longest_frame_of_at_least_100_codons_is_taken():
     assert find_coding(transcript(protein(100)) + "A" + transcript(PROTEIN)).protein == PROTEIN
 
 
+def test_an_open_start_without_a_methionine_yields_to_a_whole_protein_nearly_as_long():
+    assert find_coding("GCC" * 250 + transcript(PROTEIN)).protein == PROTEIN
+    assert find_coding("GCC" * 500 + transcript(PROTEIN)).kind == "5prime_partial"
+
+
 def test_a_ciliates_glutamines_do_not_end_its_protein():
     residues = "M" + "AQLKDE" * 30
     sequence = "TGA" + coding(residues + "*", code=6)
