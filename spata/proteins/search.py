@@ -32,7 +32,7 @@ MOST_CANDIDATES = 3
 NEAR_BEST = 0.8
 """A candidate shares at least this many words for each that the best one shares."""
 FEWEST_BITS = 35
-"""Among 20,000 proteins, chance gives such a score to about one query in ten million."""
+"""Far beyond chance even in Swiss-Prot, yet within reach of a close match of 30 residues."""
 TILE = 1000
 """A longer protein is aligned in parts, because HMMER's memory grows with the product of the lengths."""
 AT_ONCE = 256

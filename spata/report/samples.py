@@ -41,7 +41,7 @@ def sample_statistics(run: RunRecord, totals: SampleTotals) -> list[dict[str, An
                 "placed": sum(placed) if placed else None,
                 "assigned": round(assigned),
                 "strandedness": ", ".join(sorted({each["strandedness"]["used"] for each in own})),
-                **{key: _mean(own, key) for key in ("three_prime_bias", "pre_mrna", "genomic_dna")},
+                **{key: _mean(own, key) for key in ("three_prime_bias", "pre_mrna")},
                 "top_loci_share": round(float(totals.in_largest_loci[number]) / assigned, 4)
                 if assigned
                 else 0.0,

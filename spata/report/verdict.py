@@ -94,6 +94,9 @@ def _other_species(summary: dict[str, Any], comparison: Comparison | None) -> tu
 
 
 def _crossed_mates(summary: dict[str, Any], foreign: list[str]) -> Iterator[str]:
+    fates = summary["fates"]
+    if fates["in_transcripts"] + fates["in_fragments"] < FEW_IN_TRANSCRIPTS * summary["input_fragments"]:
+        return  # reads that assemble into nothing show no inserts either
     crossed = [
         each for each in summary["libraries"] if each["sample"] not in foreign and _mates_lie_apart(each)
     ]

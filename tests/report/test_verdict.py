@@ -1,7 +1,13 @@
+import random
+
+import dnaio
 import numpy as np
 import pytest
 
+from spata.inputs import Library, Source
+from spata.pipeline import assemble
 from spata.report.comparison import compare
+from spata.sample import write_sample
 from tests.report.examples import counted_loci, expression, write_counted
 
 GENES = 150
@@ -82,9 +88,10 @@ def test_a_sample_that_misses_the_genome_is_named_unless_all_do(judge):
     "library",
     [{"fragment_length": {"mean": 500, "sd": 260}}, {"fragment_length": None, "surveyed_fragments": 4000}],
 )
-def test_crossed_mates_come_before_the_few_reads_that_they_cause(judge, library):
-    warning = judge(expression(GENES, 2), "ab", unassigned=[1e7, 1e7], library=library)
+def test_crossed_mates_are_named_unless_the_reads_hardly_assemble(judge, library):
+    warning = judge(expression(GENES, 2), "ab", library=library, warnings=["other"])
     assert warning.startswith("Samples a and b may have wrongly paired files")
+    assert judge(expression(GENES, 2), "ab", unassigned=[1e7, 1e7], library=library).startswith("Only 1.")
 
 
 @pytest.mark.parametrize(
@@ -139,3 +146,17 @@ def test_the_first_component_parts_the_conditions_and_the_plots_colour_them(tmp_
     assert comparison["correlation"][0][1] > 0.95 > comparison["correlation"][0][3]
     plot = (tmp_path / "report.html").read_text().partition('id="pca"')[2].partition("</svg>")[0]
     assert (plot.count("group-0"), plot.count("group-1")) == (3, 3)
+
+
+def test_reads_with_crossed_mates_get_that_as_their_first_warning(tmp_path):
+    sample = write_sample(tmp_path)
+    with dnaio.open(sample.reads_1, sample.reads_2) as file:
+        firsts, seconds = map(list, zip(*file, strict=True))
+    random.Random(1).shuffle(seconds)
+    paths = tmp_path / "crossed_1.fq", tmp_path / "crossed_2.fq"
+    with dnaio.open(*paths, mode="w") as file:
+        for first, second in zip(firsts, seconds, strict=True):
+            second.name = first.name
+            file.write(first, second)
+    summary = assemble([Library((Source.at(paths[0]),), (Source.at(paths[1]),))], tmp_path / "out")
+    assert "wrongly paired files" in summary["warnings"][0]
