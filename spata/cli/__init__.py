@@ -1,11 +1,24 @@
 """The `spata` command."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from spata.cli import accounts, assemble, demo, evaluate, genomes, remote, service, submit
+from spata.cli import (
+    accounts,
+    assemble,
+    demo,
+    evaluate,
+    genomes,
+    groups,
+    oversight,
+    remote,
+    service,
+    sharing,
+    submit,
+)
 from spata.cli.help import HELP_FLAGS, PlainHelp
 from spata.errors import SpataError
 from spata.version import VERSION
@@ -35,18 +48,21 @@ def _spata(
     """Assemble transcripts from RNA-seq reads with a finished genome, a draft, or none."""
 
 
-app.command(rich_help_panel="Assemble here")(assemble.assemble)
-app.command(rich_help_panel="Assemble here")(assemble.index)
-app.command(rich_help_panel="Assemble here")(evaluate.evaluate)
+def _add(panel: str, *commands: Callable[..., None], **below: typer.Typer) -> None:
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+    for name, group in below.items():
+        app.add_typer(group, name=name, rich_help_panel=panel)
 
-for command in submit.submit, remote.status, remote.fetch, remote.cancel, remote.retry, remote.delete:
-    app.command(rich_help_panel="Use a server")(command)
-app.add_typer(genomes.genomes, name="genomes", rich_help_panel="Use a server")
 
-for operation in demo.demo, service.serve, service.worker, service.migrate, service.doctor:
-    app.command(rich_help_panel="Run a server")(operation)
-app.add_typer(accounts.users, name="users", rich_help_panel="Run a server")
-app.add_typer(accounts.tokens, name="tokens", rich_help_panel="Run a server")
+_add("Assemble here", assemble.assemble, assemble.index, evaluate.evaluate)
+_add("Use a server", submit.submit, remote.status, remote.fetch, remote.cancel, remote.retry, remote.delete)
+_add(
+    "Use a server", remote.rename, sharing.share, sharing.unshare, sharing.hand_over, genomes=genomes.genomes
+)
+_add("Run a server", demo.demo, service.serve, service.worker, service.migrate, service.doctor)
+_add("Run a server", oversight.jobs, oversight.usage, oversight.audit, oversight.mail)
+_add("Run a server", users=accounts.users, tokens=accounts.tokens, groups=groups.groups)
 
 
 def main() -> None:

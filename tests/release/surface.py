@@ -128,6 +128,8 @@ def names():
 
 def _defined(statements):
     for statement in statements:
+        if isinstance(statement, ast.For):  # its variable is left over, not offered
+            continue
         targets = getattr(statement, "targets", [getattr(statement, "target", statement)])
         for target in (part for whole in targets for part in getattr(whole, "elts", [whole])):
             if not (name := getattr(target, "id", getattr(target, "name", "_"))).startswith("_"):
