@@ -1,6 +1,7 @@
 """Refuses a job before its long work if the memory or disk cannot suffice, and never one that would fit."""
 
 from contextlib import closing, suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,8 @@ PROGRAM_MEMORY = 25e6
 """Taken before any read is."""
 AMPLE = 10
 """Packed reads take at most so many times their files' size. With room for that, no file is looked at."""
+SAMPLE_CHUNKS = 16
+"""Of each lane: many more than are read ahead."""
 COPIES = 2
 """Of the packed reads, while they are binned. Only one is certain: sparse reads are in no bin."""
 
@@ -44,7 +47,7 @@ def require_room(job: Job, scratch: Path, monitor: Monitor) -> None:
 
 
 def _packed_size(lane: tuple[Source, ...]) -> float:
-    """From its first chunk. Files are read ahead of their chunks, so this falls a little short."""
+    """From its first chunks. Files are read ahead of their chunks, so this falls a little short."""
 
     class Watching(Monitor):
         read = 0.0
@@ -55,9 +58,9 @@ def _packed_size(lane: tuple[Source, ...]) -> float:
     with Stream(lane[0], needs_end_marker=False) as stream:
         if stream.is_bam:  # whose first chunk may take a sort of the whole file
             return 0
-    watching = Watching()
+    watching, size = Watching(), 0
     reader = Reader([Library(lane[:1], lane[1:])], monitor=watching)
     with suppress(InputError), closing(reader.chunks()) as chunks:  # an empty lane is no fault among others
-        for chunk in chunks:
-            return len(packed.pack(chunk, np.ones(2 * len(chunk), np.uint8))) / (watching.read or 1)
-    return 0
+        for chunk in islice(chunks, SAMPLE_CHUNKS):
+            size += len(packed.pack(chunk, np.ones(2 * len(chunk), np.uint8)))
+    return size / (watching.read or 1)

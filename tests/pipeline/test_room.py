@@ -35,6 +35,7 @@ def lanes(sample, tmp_path_factory):
 
 
 def limit(monkeypatch, disk=None, memory=1e12):
+    monkeypatch.setattr(room, "SAMPLE_CHUNKS", 4)
     for module in room, resources:
         monkeypatch.setattr(module, "free_disk", lambda _: disk)
         monkeypatch.setattr(module, "usable_memory", lambda: memory)
