@@ -33,6 +33,11 @@ class GenomeIndex:
         description = json.loads((folder / DESCRIPTION_FILE).read_bytes())
         return cls(folder, description["sha256"], description["name"])
 
+    @property
+    def whole(self) -> bool:
+        """False if the folder holds only the sequences, and none of Bowtie2's files."""
+        return any(self.folder.glob(f"{BOWTIE2_PREFIX}.1.bt2*"))
+
     @cached_property
     def names(self) -> list[str]:
         """The user's names for the sequences, in the order of the file, empty sequences included."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from spata import bowtie2
 from spata.genome import BOWTIE2_PREFIX, GenomeIndex
+from spata.localize.partial_index import build_partial_index
 from spata.localize.stretches import Stretches
 from spata.monitor import Monitor
 from spata.sequence import decode
@@ -32,6 +33,8 @@ OPTIONS = [
 ]
 CLOSER_SEEDS = ["-i", "S,1,1"]
 """For the pieces of reads that failed whole, as those of a related species do."""
+CLOSEST_SEEDS = ["-i", "C,3,0"]
+"""For reads with dead cycles."""
 SEED, SHORTEST_SEED = 20, 10
 """The length of Bowtie2's seeds, which lie about as far apart and must hold no N."""
 BLINDED_SHARE = 0.05
@@ -70,13 +73,13 @@ def majority(votes: list[tuple[int, bool]]) -> tuple[int, bool]:
     return winner[0], winner[1] and 2 * backing(winner)[0] > len(votes)
 
 
-def seed_options(reads: list[str]) -> list[str]:
-    """What Bowtie2 needs, if anything, to seed reads from a run with dead cycles."""
+def seed_length(reads: list[str]) -> int | None:
+    """The seed that fits between the Ns of a run with dead cycles. None if Bowtie2's own will do."""
     runs = (max(map(len, read.split("N"))) for read in reads if "N" in read)
     short = [run for run in runs if run < 2 * SEED]
     if len(short) <= BLINDED_SHARE * len(reads):
-        return []
-    return ["-L", str(max(SHORTEST_SEED, min(SEED, median_low(short) - 2))), "-i", "C,3,0"]
+        return None
+    return max(SHORTEST_SEED, min(SEED, median_low(short) - 2))
 
 
 def chunk_file(folder: Path, chunk: int) -> Path:
@@ -106,17 +109,39 @@ def write_chunks(
 
 
 def find_anchors(
-    chunk: Path, index: GenomeIndex, folder: Path, *, paired: bool, threads: int, monitor: Monitor
+    chunk: Path,
+    index: GenomeIndex,
+    folder: Path,
+    *,
+    paired: bool,
+    threads: int,
+    monitor: Monitor,
+    partial: bool = False,
 ) -> tuple[NDArray[np.int64], Anchors]:
-    """The numbers of the stretches in a chunk file, and their anchors. Bowtie2 works in `folder`."""
+    """The numbers of the stretches in a chunk file, and their anchors. Bowtie2 works in `folder`.
 
-    def align(reads: Iterable[tuple[int, str]], seeds: list[str]) -> Iterator[tuple[int, int, bool]]:
-        return _align(reads, index, folder, [*seeds, "-p", str(threads)], monitor)
-
+    If `partial`, it gets an index of its own there, of what these reads touch.
+    """
     lines = chunk.read_text().splitlines()
     reads = {int(name[1:]): read for name, read in zip(lines[::2], lines[1::2], strict=True)}
-    seeds = seed_options(list(reads.values()))
-    found = {number: (position, sure) for number, position, sure in align(reads.items(), seeds)}
+    seed = seed_length(lines[1::2])
+    indexed, parts = index.folder, None
+    if partial:
+        (indexed := folder / "parts").mkdir()
+        parts = build_partial_index(
+            lines[1::2], seed or SEED, index, indexed, threads=threads, monitor=monitor
+        )
+        if parts is None:
+            return np.fromiter(reads, np.int64), Anchors.none(len(reads), len(reads))
+
+    def align(reads: Iterable[tuple[int, str]], seeds: list[str]) -> Iterator[tuple[int, int, bool]]:
+        options = [*(["-L", str(seed), *CLOSEST_SEEDS] if seed else seeds), "-p", str(threads)]
+        rows = np.array(list(_align(reads, indexed, folder, options, monitor)), np.int64).reshape(-1, 4)
+        numbers, sequences, offsets, sure = rows.T
+        positions = parts.on_genome(offsets) if parts else index.starts[sequences] + offsets
+        return zip(numbers.tolist(), positions.tolist(), map(bool, sure), strict=True)
+
+    found = {number: (position, sure) for number, position, sure in align(reads.items(), [])}
 
     def pieces() -> Iterator[tuple[int, str]]:
         for number, read in reads.items():
@@ -126,11 +151,12 @@ def find_anchors(
                         yield number, read[piece]
 
     votes = defaultdict(list)
-    for number, position, sure in align(pieces(), seeds or CLOSER_SEEDS):
+    for number, position, sure in align(pieces(), CLOSER_SEEDS):
         votes[number].append((position, sure))
     found |= {number: majority(own) for number, own in votes.items()}
-    rows = np.array([found.get(number, (-1, False)) for number in reads], np.int64)
-    return np.fromiter(reads, np.int64), Anchors(rows[:, 0], rows[:, 1].astype(np.bool_), len(reads))
+    positions, trusted = np.array([found.get(number, (-1, False)) for number in reads], np.int64).T
+    trusted &= parts.complete if parts else 1
+    return np.fromiter(reads, np.int64), Anchors(positions, trusted.astype(np.bool_), len(reads))
 
 
 def _write_reads(reads: Iterable[tuple[int, str]], path: Path) -> None:
@@ -139,24 +165,23 @@ def _write_reads(reads: Iterable[tuple[int, str]], path: Path) -> None:
 
 
 def _align(
-    reads: Iterable[tuple[int, str]], index: GenomeIndex, folder: Path, options: list[str], monitor: Monitor
-) -> Iterator[tuple[int, int, bool]]:
-    """Yield the number, position and sureness of each read that aligns."""
+    reads: Iterable[tuple[int, str]], indexed: Path, folder: Path, options: list[str], monitor: Monitor
+) -> Iterator[tuple[int, int, int, bool]]:
+    """Yield the number, sequence, offset and sureness of each read that aligns to the index in `indexed`."""
     query, result, link, log = (folder / name for name in ("reads.fa", "reads.sam", "genome", "bowtie2.log"))
     try:
         _write_reads(reads, query)
         if not query.stat().st_size:
             return
-        link.symlink_to(index.folder.absolute())
+        link.symlink_to(indexed.absolute())
         files = ["-x", f"{link.name}/{BOWTIE2_PREFIX}", "-U", query.name, "-S", result.name]
         bowtie2.run([*OPTIONS, *options, *files], folder, log, monitor)
-        starts = index.starts.tolist()
         with result.open("rb") as lines:
             for line in lines:
                 fields = line.split(b"\t", 13)
                 best, other = fields[11], fields[12]  # AS, then XS if there is a second alignment
                 sure = not other.startswith(b"XS") or int(best[5:]) - int(other[5:]) >= MIN_LEAD
-                yield int(fields[0]), starts[int(fields[2])] + int(fields[3]) - 1, sure
+                yield int(fields[0]), int(fields[2]), int(fields[3]) - 1, sure
     finally:
         for path in query, result, link, log:
             path.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -24,22 +25,25 @@ from spata.genome import (
     STARTS_FILE,
     GenomeIndex,
 )
-from spata.inputs import Source
+from spata.inputs import IndexChoice, Source
 from spata.monitor import SILENT, Monitor
 from spata.reads.alphabet import N
 from spata.reads.genome_fasta import GenomeFasta
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 from spata.reads.stream import BLOCK_BYTES, Stream, is_pipe, open_file
+from spata.resources import require_disk, require_memory
 
 MIN_KNOWN_BASES = 20
 """No read could be placed on a genome whose best sequence has fewer."""
 READING_SHARE = 0.05
 """Of the time that indexing takes. The rest is Bowtie2's, which reports no progress."""
 LOCK_POLL_SECONDS = 0.2
+SMALL_GENOME_BYTES = 3_000_000
+"""A file this small is indexed in seconds."""
+LETTERS = b"ACGT".ljust(256, b"N")
 
 _COPY = "genome.fa"
 _LOG = "bowtie2-build.log"
-_LETTERS = b"ACGT".ljust(256, b"N")
 _BOWTIE2_PARTS = "1", "2", "3", "4", "rev.1", "rev.2"
 
 
@@ -56,9 +60,17 @@ def index_genome(
     limits: Limits = DEFAULT_LIMITS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    kind: IndexChoice = "whole",
 ) -> GenomeIndex:
-    """The index in `cache / <sha256 of the file>`, built first if need be. Of racing callers, one builds."""
-    folder = cache / _checksum(genome, monitor)
+    """The index in `cache / <sha256 of the file>`, built first if need be. Of racing callers, one builds.
+
+    Unless `kind` is "whole", a genome that has no index there may get only its sequences stored, beside it.
+    Each job then indexes what its reads touch. With "auto", a small genome is indexed whole all the same.
+    """
+    checksum, size = _checksum(genome, monitor)
+    whole = kind == "whole" or (kind == "auto" and size <= SMALL_GENOME_BYTES)
+    whole |= (cache / checksum / DESCRIPTION_FILE).exists()
+    folder = cache / (checksum if whole else f"{checksum}-sequences")
     if not (folder / DESCRIPTION_FILE).exists():
         cache.mkdir(parents=True, exist_ok=True)
         with _locked(folder.with_suffix(".lock"), monitor):
@@ -68,8 +80,10 @@ def index_genome(
                     shutil.rmtree(leftover, ignore_errors=True)
                 partial.mkdir()
                 try:
-                    built = build_index(genome, partial, limits=limits, threads=threads, monitor=monitor)
-                    if built.checksum != folder.name:
+                    built = build_index(
+                        genome, partial, limits=limits, threads=threads, monitor=monitor, whole=whole
+                    )
+                    if built.checksum != checksum:
                         raise InputError(
                             f"{genome.name} changed while it was read. Run again once it is whole."
                         )
@@ -86,32 +100,43 @@ def build_index(
     limits: Limits = DEFAULT_LIMITS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    whole: bool = True,
 ) -> GenomeIndex:
-    """Fills the empty `folder`, which may be renamed afterwards."""
+    """Fills the empty `folder`, which may be renamed afterwards: with Bowtie2's files too if `whole`."""
     bowtie2.version()
     folder.mkdir(parents=True, exist_ok=True)
-    with Stream(genome, limits) as stream:
-        _write_sequences(stream, folder, monitor)
-    arguments = ["--threads", str(threads), "--quiet", _COPY, BOWTIE2_PREFIX]
-    bowtie2.run(arguments, folder, folder / _LOG, monitor, program="bowtie2-build")
-    for part in _BOWTIE2_PARTS:
-        if not any(path.stat().st_size for path in folder.glob(f"{BOWTIE2_PREFIX}.{part}.bt2*")):
-            raise ToolError(
-                f"bowtie2-build left the index of {genome.name} incomplete. Check the disk's room."
-            )
-    for name in _COPY, _LOG:
-        (folder / name).unlink()
+    with Stream(genome, limits) as stream, (folder / _COPY if whole else Path(os.devnull)).open("wb") as copy:
+        known_bases = _write_sequences(stream, folder, copy, monitor)
+    if whole:
+        # Bounds: every build of Bowtie2 holds a byte for each known base, and writes more than that.
+        require_memory(known_bases, f"Indexing {genome.name}")
+        require_disk(folder, known_bases, f"Indexing {genome.name}")
+        run_bowtie2_build(_COPY, folder, genome.name, threads, monitor)
     (folder / DESCRIPTION_FILE).write_text(json.dumps({"name": genome.name, "sha256": stream.sha256}))
     monitor.progress("index", 1)
     return GenomeIndex.open(folder)
 
 
-def _write_sequences(stream: Stream, folder: Path, monitor: Monitor) -> None:
-    """Writes our own files, and a copy for Bowtie2, which would skip odd letters and cut names short."""
+def run_bowtie2_build(copy: str, folder: Path, name: str, threads: int, monitor: Monitor) -> None:
+    """Indexes the file `copy` in `folder`, which is then removed. `name` is the genome's."""
+    arguments = ["--threads", str(threads), "--quiet", copy, BOWTIE2_PREFIX]
+    bowtie2.run(arguments, folder, folder / _LOG, monitor, program="bowtie2-build")
+    for part in _BOWTIE2_PARTS:
+        if not any(path.stat().st_size for path in folder.glob(f"{BOWTIE2_PREFIX}.{part}.bt2*")):
+            raise ToolError(f"bowtie2-build left the index of {name} incomplete. Check the disk's room.")
+    for file in copy, _LOG:
+        (folder / file).unlink()
+
+
+def _write_sequences(stream: Stream, folder: Path, copy: BinaryIO, monitor: Monitor) -> int:
+    """Writes our own files, and a copy for Bowtie2, which would skip odd letters and cut names short.
+
+    Returns the number of bases other than N.
+    """
     fasta = GenomeFasta(stream)
     lengths, known = Counter[int](), Counter[int]()
     reported = 0
-    with (folder / BASES_FILE).open("wb") as bases, (folder / _COPY).open("wb") as copy:
+    with (folder / BASES_FILE).open("wb") as bases:
         for number, codes in fasta.pieces():
             bases.write(codes)
             count = len(codes) - codes.count(N)
@@ -122,7 +147,7 @@ def _write_sequences(stream: Stream, folder: Path, monitor: Monitor) -> None:
             lengths[number] += len(codes)
             known[number] += count
             if known[number]:
-                copy.write(codes.translate(_LETTERS) + b"\n")
+                copy.write(codes.translate(LETTERS) + b"\n")
             if stream.bytes_read > reported:
                 reported = stream.bytes_read
                 monitor.progress("index", READING_SHARE * stream.fraction_read)
@@ -134,19 +159,22 @@ def _write_sequences(stream: Stream, folder: Path, monitor: Monitor) -> None:
         )
     (folder / NAMES_FILE).write_bytes("\n".join(names).encode())
     np.save(folder / STARTS_FILE, np.cumsum([0, *(lengths[n] for n in range(len(names)))], dtype=np.int64))
+    return known.total()
 
 
-def _checksum(genome: Source, monitor: Monitor) -> str:
+def _checksum(genome: Source, monitor: Monitor) -> tuple[str, int]:
+    """Also the file's size."""
     if is_pipe(genome):
         raise InputError(
             f"{genome.name} is a pipe, but a genome is read twice. Give the file, compressed or not."
         )
-    digest = hashlib.sha256()
+    digest, size = hashlib.sha256(), 0
     with open_file(genome) as file:
         while block := file.read(BLOCK_BYTES):
             digest.update(block)
+            size += len(block)
             monitor.check()
-    return digest.hexdigest()
+    return digest.hexdigest(), size
 
 
 @contextmanager

@@ -79,10 +79,18 @@ def anchor_chunk(
 ) -> None:
     """Anchor one chunk of the folder `scan` into the file `target`. Bowtie2 works beside that."""
     started = time.monotonic()
-    paired = all(library.paired for library in Scan.load(scan).libraries)
+    scanned = Scan.load(scan)
+    paired = all(library.paired for library in scanned.libraries)
+    partial = _is_partial(index, scanned.options)
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         numbers, anchors = find_anchors(
-            chunk_file(scan, chunk), index, Path(scratch), paired=paired, threads=threads, monitor=monitor
+            chunk_file(scan, chunk),
+            index,
+            Path(scratch),
+            paired=paired,
+            threads=threads,
+            monitor=monitor,
+            partial=partial,
         )
     seconds = time.monotonic() - started
     with target.open("wb") as file:
@@ -123,6 +131,8 @@ def bin_reads(
             for own, more, count in zip(known["libraries"], found.libraries, on_genome, strict=True)
         ],
         "seconds": known["seconds"] | {"localize": seconds},
+        "genome": index
+        and known["genome"] | {"index": "partial" if _is_partial(index, options) else "whole"},
         "organism": found.organism,
         "findings": known["findings"] + found.findings,
         "localization": localization,
@@ -151,6 +161,10 @@ def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, f
             aligned += len(numbers)
             seconds += float(saved["seconds"])
     return Anchors(anchors.positions, anchors.sure, aligned), seconds
+
+
+def _is_partial(index: GenomeIndex, options: Options) -> bool:
+    return options.genome_index == "partial" or not index.whole
 
 
 def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options) -> Survey:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from itertools import pairwise
 
 import pytest
 
@@ -34,9 +35,7 @@ def assemble(folder, make_intron, rate=0.0):
     summary = run(folder, pairs, genome).summary
     rows = [line.split("\t") for line in (folder / "out/transcripts.gtf").read_text().splitlines()]
     rows = [row for row in rows if len(row) == 9]
-    found = {
-        (int(a[4]), int(b[3]) - 1) for a, b in zip(rows, rows[1:], strict=False) if a[2] == b[2] == "exon"
-    }
+    found = {(int(a[4]), int(b[3]) - 1) for a, b in pairwise(rows) if a[2] == b[2] == "exon"}
     return summary, introns, found
 
 

@@ -180,6 +180,6 @@ def test_site_bits_agree_with_plain_python_on_both_strands(placer_with):
     [({}, True), ({"divergence": 0.08}, False), ({"introns": Introns(motifs=(("GT-AG", 0.5),))}, False)],
 )
 def test_a_skip_without_signals_is_odd_only_where_signals_are_to_be_expected(placer_with, learned, odd):
-    placer, sequence = placer_with(**learned), encode(GENOME[:150] + GENOME[330:480])
+    placer, sequence = placer_with(**learned), encode(GENOME[:150] + GENOME[340:490])
     first, second = placer.place(sequence)
     assert (second.signal, is_odd(first, second, sequence, placer)) == (0, odd)

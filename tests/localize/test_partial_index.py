@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spata import pipeline
+from spata.inputs import Options, Source
+from spata.localize import index as indexing
+from spata.localize._words import Words
+from spata.localize.anchors import find_anchors
+from spata.localize.index import index_genome
+from spata.monitor import SILENT
+from spata.sequence import encode
+from tests.assemble.made import gene, mutated, padded, run, tiled, write_library
+from tests.drawn import random_bases, reverse_complement, write_fasta
+
+A, B, C = (random_bases(600, name) for name in "ABC")
+REPEAT = random_bases(200, "repeat")
+SCAFFOLDS = {
+    "one": A[:50] + random_bases(3000) + gene(A, B) + "N" * 40 + C,
+    "copy": padded(reverse_complement(mutated(C, 0.005))),
+    "repeats": "".join(REPEAT + random_bases(100, n) for n in range(30)),
+}
+
+
+def plain_places(reads, genome, k, stride, most):
+    found = []
+    for number, read in enumerate(reads):
+        due = 0
+        for at in range(len(read) - k + 1):
+            word = read[at : at + k]
+            if at >= due and "N" not in word:
+                due, after = at + stride, len(read) - at - k
+                before = {word: at, reverse_complement(word): after}
+                starts = [n - before[own] for n in range(len(genome)) if (own := genome[n : n + k]) in before]
+                found += [(number, start, len(starts) <= most) for start in starts[: most + 1]]
+    return found
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(
+    st.lists(st.text("AACGTN", max_size=30), min_size=1, max_size=4),
+    st.text("AACGTN", min_size=1, max_size=700),
+)
+def test_the_words_places_are_those_that_plain_python_finds(reads, genome):
+    def coded(text):
+        return np.frombuffer(encode(text), np.uint8)
+
+    words = Words(coded("".join(reads)), np.cumsum([0, *map(len, reads)]), 3, 2, 4)
+    for start in range(0, len(genome), 300):
+        words.scan(coded(genome), start, start + 300)
+    assert list(zip(*(own.tolist() for own in words.places()), strict=True)) == plain_places(
+        reads, genome, 3, 2, 4
+    )
+
+
+@pytest.fixture(scope="module")
+def anchor(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("partial")
+    index = index_genome(Source.at(write_fasta(folder / "genome.fa", SCAFFOLDS)), folder)
+
+    def anchor(reads, partial):
+        scratch = tmp_path_factory.mktemp("scratch")
+        chunk = write_fasta(scratch / "chunk.fa", dict(enumerate(reads)))
+        return find_anchors(chunk, index, scratch, paired=True, threads=1, monitor=SILENT, partial=partial)[1]
+
+    return anchor
+
+
+def test_a_partial_index_gives_the_anchors_of_the_whole_one(anchor):
+    unique = [A[100:200], reverse_complement(B[:100]), A[-70:] + B[:30], mutated(B[300:400], 0.03)]
+    reads = [*unique, C[:100], REPEAT[:100], random_bases(100, "foreign")]
+    whole, partial = anchor(reads, False), anchor(reads, True)
+    assert whole.sure.tolist() == partial.sure.tolist() == [True] * 4 + [False] * 3
+    assert whole.positions[:4].tolist() == partial.positions[:4].tolist()
+    assert (partial.positions >= 0).tolist() == [True] * 6 + [False]
+
+
+def test_reads_that_touch_nothing_have_no_anchors(anchor):
+    assert anchor([random_bases(100, "foreign")], True).positions.tolist() == [-1]
+
+
+def test_a_large_genome_is_indexed_whole_only_on_request_and_then_that_index_is_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(indexing, "SMALL_GENOME_BYTES", 100)
+    genome = Source.at(write_fasta(tmp_path / "genome.fa", SCAFFOLDS))
+    libraries = [write_library(tmp_path, tiled(A + B, 10))]
+
+    def used(kind):
+        index = index_genome(genome, tmp_path / "cache", kind=kind)
+        (work := tmp_path / f"work {kind} {index.whole}").mkdir()
+        record = pipeline.localize(libraries, index, Options(genome_index=kind), work).record
+        assert record["localization"]["fragments_on_genome"] == len(tiled(A + B, 10))
+        return record["genome"]["index"]
+
+    assert used("auto") == "partial"
+    assert not list(tmp_path.rglob("*.bt2"))
+    assert [used("whole"), used("auto"), used("partial")] == ["whole", "whole", "partial"]
+
+
+def test_both_kinds_of_index_give_the_same_transcripts(tmp_path):
+    pairs, genome = tiled(A + B, 20) + tiled(C, 10), list(SCAFFOLDS.values())
+    whole, partial = (run(tmp_path, pairs, genome, genome_index=kind) for kind in ("whole", "partial"))
+    assert whole.records == partial.records
+    assert partial.are(A + B, C)
