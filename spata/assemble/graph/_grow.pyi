@@ -6,10 +6,6 @@ from numpy.typing import NDArray
 def overlaps(a: bytes, b: bytes, e1: float, e2: int) -> bool:
     """Whether two sequences of one length agree, within the papers' error control."""
 
-def select(
-    bases: NDArray[np.uint8], offsets: NDArray[np.int64], marks: NDArray[np.uint8], share: float
-) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.uint8]]: ...
-
 class Grower:
     guesses: int
     def __init__(

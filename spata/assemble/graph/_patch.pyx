@@ -119,15 +119,38 @@ cdef class Patcher:
             self.compare(origin, &patch)
         self.tried.push_back(patch)
         if length < self.k or length - left.score - right.score > (PENALTY + 1) * self.e1 * length + 2 * END_SLACK:
+            self.salvage(backbone, patch)
             return
         if length < MIN_REPEAT_MATCH + BASES_PER_MISMATCH * mismatches:
             if repeat or unique_bases(query - before, length) < self.k or self.placed_apart(origin, &patch):
                 if mismatches > 1 or not self.placed_together(backbone, other, &patch):
+                    self.salvage(backbone, patch)
                     return
         if step == -1:
             margin_left, margin_right = margin_right, margin_left
         patch.start, patch.end, patch.target = patch.start + margin_left, patch.end - margin_right, patch.target + step * margin_left
         self.found.push_back(patch)
+
+    cdef void salvage(self, int backbone, Patch patch) except *:
+        """Of a match that is not believed, keep the stretch that the genome has both sides of at one place.
+
+        A backbone that strays into another copy of a repeat matches the true one on and on, ever worse.
+        """
+        cdef int64_t here, there, origin = self.starts[backbone]
+        cdef int at, run = 0, longest = 0, end = 0
+        if min(self.mean_depths[backbone], self.mean_depths[patch.other]) < WELL_PLACED:
+            return
+        for at in range(patch.start, patch.end):
+            here, there = origin + at, patch.target + patch.step * (at - patch.start)
+            run = run + 1 if self.places[here] and self.places[here] == self.places[there] else 0
+            if (self.bases[here] ^ self.bases[there] ^ (3 if patch.step < 0 else 0)) & LETTER:
+                run = 0
+            if run > longest:
+                longest, end = run, at + 1
+        if longest >= 2 * self.k:
+            at = end - longest + (MARGIN if end > longest else 0)
+            end -= MARGIN if origin + end < self.starts[backbone + 1] else 0
+            self.found.push_back(Patch(at, end, patch.target + patch.step * (at - patch.start), patch.step, patch.other, longest, 0, 0, 0))
 
     cdef void compare(self, int64_t origin, Patch *patch) except *:
         cdef int64_t here, there = patch.target

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble.graph import _grow
+from spata.assemble.graph._select import select
 from spata.inputs import Options
 from spata.reads.packed import MarkedChunk
 
@@ -90,10 +91,10 @@ def _building_reads(chunks: Iterable[MarkedChunk]) -> tuple[NDArray[np.uint8], N
     """Their bases and offsets, and whether all fitted. If not, every file gives up the same share."""
     parts, share = [], 1.0
     for chunk in chunks:
-        parts.append(_grow.select(chunk.bases, chunk.offsets, chunk.builds, share))
+        parts.append(select(chunk.bases, chunk.offsets, chunk.builds, share))
         while sum(len(bases) for bases, _, _ in parts) > MAX_BUILDING_BASES:
             share *= THINNING
-            parts = [_grow.select(*part, share) for part in parts]
+            parts = [select(*part, share) for part in parts]
     if len(parts) == 1:
         return *parts[0][:2], share == 1
     lengths = np.concatenate([[0], *(np.diff(offsets) for _, offsets, _ in parts)])

@@ -78,8 +78,9 @@ def _mend_ends(
 ) -> None:
     close_gaps(graph, backbones, placer, profile)
     graph.compact()
-    for nodes in filter(is_wanted, graph.components()):
-        trim_foreign_ends(graph, nodes, placer)
+    if not placer.diverged:  # a relative's genome often goes on differently from a true end
+        for nodes in filter(is_wanted, graph.components()):
+            trim_foreign_ends(graph, nodes, placer)
     drop_tips(graph)
     graph.compact()
     trim_filled_ends(graph)

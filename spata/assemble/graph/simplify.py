@@ -9,7 +9,7 @@ from spata.assemble.graph.alleles import FLANK, AlleleTest
 from spata.assemble.graph.cycles import break_cycles
 from spata.assemble.graph.nodes import Graph, Node, continuation
 from spata.assemble.graph.zipping import zip_branches
-from spata.sequence import FILLED, plain
+from spata.sequence import FILLED, encode, plain
 
 WEAK_EDGE = 0.01
 """Of the reads that leave its source or enter its target."""
@@ -30,6 +30,7 @@ MAX_ROUTE_STEPS = 40
 """Nodes visited in search of the other side of a bubble."""
 ROUNDS = 4
 
+_A, _T = encode("A"), encode("T")
 _FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 
 
@@ -83,7 +84,7 @@ def drop_tips(graph: Graph) -> bool:
     tips = [
         node
         for node in graph.nodes
-        if not (node.successors and node.predecessors) and (len(node.sequence) <= SHORT_TIP or not node.mass)
+        if not (node.successors and node.predecessors) and (_own_bases(node) <= SHORT_TIP or not node.mass)
     ]
     dropped = False
     for node in sorted(tips, key=lambda node: node.mass):
@@ -93,6 +94,12 @@ def drop_tips(graph: Graph) -> bool:
             dropped |= bool(node.predecessors or node.successors)
             graph.remove(node)
     return dropped
+
+
+def _own_bases(tip: Node) -> int:
+    """Its length without what is left of a poly(A) tail, on either strand."""
+    letters = plain(tip.sequence)
+    return len(letters.lstrip(_T) if tip.successors else letters.rstrip(_A))
 
 
 def fold_tips(graph: Graph) -> bool:

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spata.assemble.graph import _grow
+from spata.assemble.graph._select import select
 from spata.assemble.graph._thread import Threader
 from spata.assemble.graph.backbones import Backbones, grow_backbones
 from spata.assemble.graph.nodes import Graph, Node
@@ -76,6 +77,20 @@ def test_overlap_agrees_with_the_papers_definition(seed, length, e1, e2):
     a = random_bases(length, seed)
     b = mutated(a, 0.06, seed)
     assert _grow.overlaps(encode(a), encode(b), e1, e2) == plain_overlap(a, b, e1, e2)
+
+
+@quick
+@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 1)), min_size=1, max_size=20))
+def test_selecting_keeps_marked_reads_beside_their_mates(marks):
+    pairs = [[random_bases(40, f"{n} {mate}") for mate in (0, 1)] for n in range(len(marks))]
+    plain = [
+        read * mark
+        for pair, own in zip(pairs, marks, strict=True)
+        if any(own)
+        for read, mark in zip(pair, own, strict=True)
+    ]
+    reads = pooled([read for pair in pairs for read in pair])
+    assert split(*select(*reads, np.uint8(marks).ravel(), 1)[:2]) == plain
 
 
 @settings(quick, max_examples=15)
