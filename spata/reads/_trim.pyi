@@ -18,5 +18,5 @@ class Trimmer:
         """The bases and offsets, as in a `Chunk`, of the fragments that keep a read."""
     def lay_out(
         self, reads: Records, mate: int, width: int
-    ) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.bool_]]:
-        """The `bases`, `spans` and `read_through` of a `Sample`."""
+    ) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int64]]:
+        """The `bases`, `spans` and `adapter_bases` of a `Sample`."""

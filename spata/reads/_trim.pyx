@@ -19,8 +19,10 @@ cpdef enum:
     MIN_OVERLAP = 16  # two words. A shorter insert leaves no read, and the known adapters find it
     PROBE_MISMATCHES = 4  # in the first MIN_OVERLAP bases: 1 chance shift in 25,000 gets a full comparison
     BASES_PER_MISMATCH = 10  # in an overlap or an adapter, where a doubtful base counts as a third
-    MIN_RUN = 10  # the score of a tail of one base, which by chance 1 read in 500,000 has
-    RUN_PENALTY = 5  # for another base in a tail, against 1 for a match
+    MIN_RUN = 10  # the score of a tail of G, which by chance 1 read in 500,000 has
+    RUN_PENALTY = 5  # for another base in it, against 1 for a match
+    MIN_POLY_A = 6  # the same for poly(A), which is commoner, and whose remnant stays on a transcript
+    POLY_A_PENALTY = 4
     DOUBTFUL_RUN_PENALTY = 1  # the same for a doubtful base, which says little
     RUN_DROP = 10  # a tail has ended once its score falls by more than two errors
     MIN_ADAPTER = 12  # the start of an adapter at a read's end, which by chance 1 read in a million has
@@ -30,6 +32,7 @@ cpdef enum:
     COMMON_ONE_IN = 2000  # an adapter whose stem is in this share of fragments is common
     MIN_OLIGO = 3  # of a learned oligo at a read's end. Any more would stay on the end of each transcript
     OLIGO_LENGTH = 24  # the bases of a learned oligo that are matched, as its far end may vary
+    FAULTY_START = 5  # its first bases, some of which synthesis or ligation often drops
     BAD_CYCLE_SCORE = 10  # Phred: doubtful, but no reason to cut an end
 
 cdef enum:
@@ -152,6 +155,7 @@ cdef int64_t reconcile(Read* one, Read* two, const uint8_t* turned, int64_t inse
 cdef int64_t run_length(Read* read, uint8_t base, bint at_end) noexcept nogil:
     """The length of the best-scoring run of `base` at one end of the read, or 0 if it is too weak."""
     cdef int64_t step, i, score = 0, best = 0, length = 0
+    cdef int64_t least = MIN_RUN if base == G else MIN_POLY_A, penalty = RUN_PENALTY if base == G else POLY_A_PENALTY
     for step in range(read.length):
         i = read.length - 1 - step if at_end else step
         if read.bases[i] == base:
@@ -159,10 +163,10 @@ cdef int64_t run_length(Read* read, uint8_t base, bint at_end) noexcept nogil:
             if score > best:
                 best, length = score, step + 1
         else:
-            score -= DOUBTFUL_RUN_PENALTY if doubtful(read, i) else RUN_PENALTY
+            score -= DOUBTFUL_RUN_PENALTY if doubtful(read, i) else penalty
             if score < best - RUN_DROP:
                 break
-    return length if best >= MIN_RUN else 0
+    return length if best >= least else 0
 
 
 cdef int64_t good_length(Read* read) noexcept nogil:
@@ -198,15 +202,19 @@ cdef inline bint known_adapter_at(Read* read, int64_t start, int adapter, int64_
 
 
 cdef int64_t find_oligo(Read* read, const uint8_t* oligo, int64_t length, int64_t shortest) noexcept nogil:
-    """Where it starts, or the read's length. Its stem is enough, since a primer may run on in several ways."""
-    cdef int64_t i
+    """Where it starts, or the read's length. Two exact words are enough, at its start or a little way in."""
+    cdef int64_t i, skipped = min(FAULTY_START, length - 2 * WORD)
     cdef uint64_t first = word_at(oligo), second = word_at(oligo + WORD)
     for i in range(read.length - shortest + 1):
-        if i + 2 * WORD > read.length or probe(read.bases + i, first, second):
+        if i + 2 * WORD > read.length:
             if close_match(read, i, oligo, length, shortest):
                 return i
-            if i + ADAPTER_STEM <= read.length and not memcmp(read.bases + i, oligo, ADAPTER_STEM):
-                return i
+        elif probe(read.bases + i, first, second) and (
+            close_match(read, i, oligo, length, shortest) or not memcmp(read.bases + i, oligo, 2 * WORD)
+        ):
+            return i
+        elif not memcmp(read.bases + i, oligo + skipped, 2 * WORD):
+            return max(0, i - skipped)
     return read.length
 
 
@@ -307,10 +315,10 @@ cdef class Trimmer:
     def lay_out(self, records, int mate, int64_t width):
         cdef Mates reads = Mates(records)
         cdef int64_t i, count = len(records)
-        arrays = np.full((count, width), N, np.uint8), np.zeros((count, 2), np.int64), np.zeros(count, np.uint8)
+        arrays = np.full((count, width), N, np.uint8), np.zeros((count, 2), np.int64), np.zeros(count, np.int64)
         cdef uint8_t[:, ::1] bases = arrays[0]
         cdef int64_t[:, ::1] spans = arrays[1]
-        cdef uint8_t[::1] read_through = arrays[2]
+        cdef int64_t[::1] adapter_bases = arrays[2]
         cdef Read read
         with nogil:
             for i in range(count):
@@ -318,9 +326,9 @@ cdef class Trimmer:
                 self.fragments += 1
                 store(&read, &bases[i, 0])
                 self.prepare(&read, mate)
-                read_through[i] = self.trim_read(&read, mate, 0, True, reads) >= MIN_COMMON_PAIRED
+                adapter_bases[i] = self.trim_read(&read, mate, 0, True, reads)
                 spans[i, 0], spans[i, 1] = read.clipped, read.clipped + read.length
-        return arrays[0], arrays[1], arrays[2].view(bool)
+        return arrays
 
     def trim(self, first, second):
         cdef Mates ones = Mates(first), twos = Mates(second)
@@ -412,6 +420,7 @@ cdef class Trimmer:
     cdef int64_t find_adapter(self, Read* read, bint alone) noexcept nogil:
         """Where a known adapter starts, or the read's length."""
         cdef int64_t i, shortest = MIN_COMMON_ALONE if alone else MIN_COMMON_PAIRED
+        cdef int adapter
         cdef const uint16_t* seeds = &SEEDS[0]
         cdef const uint8_t* bases = read.bases
         # An adapter dimer lacks the A that joins an adapter to an insert, so the search starts from one.
@@ -420,10 +429,14 @@ cdef class Trimmer:
             word = word << 2 | bases[i] & T
             if seeds[word] and i >= WORD - 2 and self.adapter_at(read, i + 1 - WORD, seeds[word]):
                 return max(0, i + 1 - WORD)
-        if self.is_common(self.commonest):
-            for i in range(max(0, read.length - MIN_ADAPTER + 1), read.length - shortest + 1):
-                if known_adapter_at(read, i, self.commonest, shortest):
-                    return i
+        for i in range(max(0, read.length - MIN_ADAPTER + 1), read.length - 1):
+            if self.is_common(self.commonest) and known_adapter_at(read, i, self.commonest, shortest):
+                return i
+            # A tail vouches for any adapter's first bases, unless they are more of the tail.
+            if i >= WORD and word_at(bases + i - WORD) == A and bases[read.length - 1] != A:
+                for adapter in range(ADAPTERS.shape[0]):
+                    if known_adapter_at(read, i, adapter, MIN_COMMON_ALONE):
+                        return i
         return read.length
 
     cdef bint adapter_at(self, Read* read, int64_t start, uint16_t candidates) noexcept nogil:

@@ -7,6 +7,10 @@ OligoKind = Literal["adapter", "template_switch", "oligo_dt", "leader"]
 EDGE = 16
 
 
+def other_strand(sequence: str) -> str:
+    return sequence[::-1].translate(str.maketrans("ACGT", "TGCA"))
+
+
 @dataclass(frozen=True)
 class Oligo:
     """Sequence at the end of many different molecules. An adapter follows the insert; the rest precede it."""
@@ -20,9 +24,7 @@ class Oligo:
     @property
     def following(self) -> str:
         """The sequence on the strand where it follows the insert."""
-        if self.kind == "adapter":
-            return self.sequence
-        return self.sequence[::-1].translate(str.maketrans("ACGT", "TGCA"))
+        return self.sequence if self.kind == "adapter" else other_strand(self.sequence)
 
     @property
     def edge(self) -> str:

@@ -13,7 +13,7 @@ from spata.reads.artifacts import MateArtifacts
 from spata.reads.chunk import DOUBTFUL, UNKNOWN
 from spata.reads.sample import ABSENT, Sample, compare, letter_counts
 
-OVERLAPS = 1000
+OVERLAPS, FEWEST_OVERLAPS = 1000, 20
 FOREIGN = 0.25
 """A stretch of cycles is foreign if more of its bases differ, as they do when a third of the reads are."""
 BAD = 0.1
@@ -24,6 +24,8 @@ REPEAT = 0.1
 """Reads that differ by more, apart from their foreign ends, are of two copies of a repeat."""
 SURE = 4
 """Standard deviations by which a share must pass its limit."""
+SURE_ADAPTER = 8
+"""Bases of adapter that are no chance match."""
 FEWEST_COMPARED = 100
 """Bases of a cycle, for its error rate to be given."""
 FIXED = 0.8
@@ -43,7 +45,7 @@ class _Overlaps:
     earlier: NDArray[np.int64]
     shifts: NDArray[np.int64]
 
-    def select(self, chosen: NDArray[np.bool_]) -> "_Overlaps":
+    def select(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "_Overlaps":
         columns = self.later, self.seeds, self.earlier, self.shifts
         return _Overlaps(self.sample, *(column[chosen] for column in columns))
 
@@ -80,18 +82,30 @@ def measure_cycles(sample: Sample) -> MateArtifacts:
 def _foreign_ends(pairs: _Overlaps) -> tuple[int, int, int]:
     """Their lengths at the start of reads, at their end, and before an adapter."""
     sample = pairs.sample
-    head = _foreign_length(*pairs.aligned(np.zeros_like(pairs.seeds)), pairs.seeds + SEED)
-    lengths = []
-    for through in False, True:
-        own = pairs.select(sample.read_through[pairs.earlier] == through)
-        stops = (sample.spans[own.earlier, 1] if through else sample.lengths[own.earlier]) - own.shifts
-        later, earlier = own.aligned(stops - sample.bases.shape[1])
-        lengths.append(_foreign_length(later[:, ::-1], earlier[:, ::-1], stops - own.seeds))
-    return head, lengths[0], lengths[1]
+    starts = pairs.select(np.unique(pairs.later, return_index=True)[1])
+    head = _foreign_length(*starts.aligned(np.zeros_like(starts.seeds)), starts.seeds + SEED)
+    ends = pairs.select(np.unique(pairs.earlier, return_index=True)[1])
+    adapter = sample.adapter_bases[ends.earlier]
+    # Where most reads have an adapter, many of the rest have one that errors hid.
+    tail = (
+        _foreign_tail(ends.select(adapter == 0), sample.lengths)
+        if 2 * np.count_nonzero(adapter) < len(adapter)
+        else 0
+    )
+    return head, tail, _foreign_tail(ends.select(adapter >= SURE_ADAPTER), sample.spans[:, 1])
+
+
+def _foreign_tail(pairs: _Overlaps, stops: NDArray[np.int64]) -> int:
+    """Counted back from each read's stop."""
+    stops = stops[pairs.earlier] - pairs.shifts
+    later, earlier = pairs.aligned(stops - pairs.sample.bases.shape[1])
+    return _foreign_length(later[:, ::-1], earlier[:, ::-1], stops - pairs.seeds)
 
 
 def _foreign_length(one: NDArray[np.uint8], other: NDArray[np.uint8], reach: NDArray[np.int64]) -> int:
     """The leading columns in which the rows disagree. Each row counts only as far as it surely overlaps."""
+    if len(one) < FEWEST_OVERLAPS:
+        return 0
     within = np.arange(one.shape[1]) < reach[:, None]
     compared, differing = (np.cumsum((each & within).sum(axis=0)) for each in compare(one, other))
     last = int(np.argmax(differing - FOREIGN * compared))
@@ -109,7 +123,7 @@ def _inner(
     """As `aligned`, without foreign bases."""
     sample = pairs.sample
     later, earlier = pairs.aligned(origins)
-    stops = np.where(sample.read_through, sample.spans[:, 1] - before_adapter, sample.lengths - tail)
+    stops = np.minimum(sample.spans[:, 1] - before_adapter * (sample.adapter_bases > 0), sample.lengths - tail)
     stop = np.minimum(stops[pairs.later], stops[pairs.earlier] - pairs.shifts) - origins
     columns = np.arange(later.shape[1])
     later[(columns < head - origins[:, None]) | (columns >= stop[:, None])] = ABSENT

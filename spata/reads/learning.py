@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spata.reads.artifacts import NO_ARTIFACTS, Artifacts, MateArtifacts
+from spata.reads.artifacts import NO_ARTIFACTS, Artifacts, MateArtifacts, Oligo, other_strand
 from spata.reads.cycles import measure_cycles
 from spata.reads.lane import Fragments
 from spata.reads.oligos import find_oligos
@@ -70,11 +70,17 @@ def _with_oligos(
         oligos = {oligo.edge: oligo for oligo in artifacts.oligos}
         for sample in samples.values():
             for oligo in find_oligos(sample, leading):
-                oligos.setdefault(oligo.edge, oligo)
+                if not _is_foreign_start(oligo, artifacts):
+                    oligos.setdefault(oligo.edge, oligo)
         if len(oligos) > len(artifacts.oligos):
             artifacts = replace(artifacts, oligos=tuple(oligos.values()))
             samples = _samples(mates, artifacts)
     return artifacts, samples
+
+
+def _is_foreign_start(oligo: Oligo, artifacts: Artifacts) -> bool:
+    """A long barcode is read again at the end of the mate."""
+    return any(other_strand(oligo.edge) in own.foreign_start for own in artifacts.mates)
 
 
 def _with_cycles(artifacts: Artifacts, samples: dict[int, Sample]) -> Artifacts:

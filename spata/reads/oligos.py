@@ -42,8 +42,8 @@ DEEPEST = 24
 ENOUGH_ENTRIES, ENTRY_SHARE = 12, 0.25
 """An oligo has at most this share of the entering reads that a repeat would, if that would have enough."""
 CHANCE = 1e-6
-FIXED_CYCLE = 0.8
-"""What most reads have at one place is a foreign end, and is clipped by its length."""
+FIXED_CYCLE = 0.5
+"""What this share of all reads start with, at one cycle, is a barcode, and is clipped by its length."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _straddles(word: bytes, novel: int, oligo: bytes, oligos_novel: int) -> bool
 
 
 def _oligo(view: _View, rows: NDArray[np.uint8], places: NDArray[np.int64]) -> Oligo | None:
-    if len(places) < FEWEST_READS or np.bincount(places[:, 1]).max() > FIXED_CYCLE * len(view.sample.lengths):
+    if len(places) < FEWEST_READS:
         return None
     inserts = _different_inserts(rows)
     if len(inserts) < FEWEST_INSERTS:
@@ -162,6 +162,8 @@ def _ends_molecules(view: _View, bases: NDArray[np.uint8], rows: NDArray[np.uint
     expected = count * exact * (depth - 1) / positions
 
     others, places = view.around(inner)
+    if view.turned and np.bincount(places[:, 1], minlength=1).max() > FIXED_CYCLE * len(kept):
+        return False
     entering = (others[:, : REACH - depth + 2] >= UNKNOWN).all(axis=1)  # an adapter dimer may lack one base
     if entering.sum() * len(places) > ENTRY_SHARE * expected * len(others):
         return False

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from spata.reads._trim import Trimmer
 from spata.reads._words import novel_contexts
+from spata.reads.alphabet import N
 from spata.reads.artifacts import Artifacts
-from spata.reads.chunk import DOUBTFUL, UNKNOWN
+from spata.reads.chunk import UNKNOWN
 from spata.reads.records import Records
 
-ABSENT = DOUBTFUL | UNKNOWN
+ABSENT = N
 """What stands for a base outside a read. It is an N, which says nothing either."""
 FEWEST_INSERTS = 8
 """Different ones beside an oligo. Splicing and gene families give a sequence fewer neighbours."""
@@ -29,18 +30,18 @@ class Sample:
     lengths: NDArray[np.int64]
     spans: NDArray[np.int64]
     """The start and stop of what trimming keeps of each read, without help from its mate."""
-    read_through: NDArray[np.bool_]
-    """Whether it certainly stops at an adapter."""
+    adapter_bases: NDArray[np.int64]
+    """How many were cut from each as adapter."""
 
     @classmethod
     def of(cls, batches: Sequence[Records], mate: int, artifacts: Artifacts) -> Self:
         lengths = np.concatenate([batch.lengths for batch in batches])
         trimmer = Trimmer(artifacts)
         parts = [trimmer.lay_out(batch, mate, int(lengths.max())) for batch in batches]
-        bases, spans, read_through = (
+        bases, spans, adapter_bases = (
             np.concatenate(part) if part[1:] else part[0] for part in zip(*parts, strict=True)
         )
-        return cls(bases, lengths, spans, read_through)
+        return cls(bases, lengths, spans, adapter_bases)
 
     @cached_property
     def novel_contexts(self) -> NDArray[np.int64]:

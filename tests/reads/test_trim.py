@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from spata.reads._trim import Trimmer
 from spata.reads.adapters import ADAPTERS
+from spata.reads.artifacts import NO_ARTIFACTS, Artifacts, MateArtifacts, Oligo
 from spata.reads.limits import Limits
 from spata.reads.records import RecordParser
 from tests.reads.made import as_read, dna, fastq, reverse_complement, texts
@@ -11,14 +12,19 @@ from tests.reads.plain_trim import KNOWN, PlainTrimmer
 
 BODY = f"CC{dna(46)}CC"
 TRUSEQ = KNOWN[0]
+LEADER, UNLISTED = dna(30, 11), dna(20, 12)
+LEARNED = Artifacts(
+    (Oligo("leader", LEADER, 0.1), Oligo("adapter", UNLISTED, 0.1)),
+    (MateArtifacts("NNN", "", 2, bad_cycles=(9, 30)), MateArtifacts("", "NN", 1)),
+)
 
 
-def trimmed(ones, twos=None):
+def trimmed(ones, twos=None, artifacts=NO_ARTIFACTS):
     def batch(reads):  # the last read, which is too short to keep, makes the qualities count
         return next(RecordParser("file", Limits()).batches([fastq([*reads, ("CC", "!I")]).encode()]))
 
     first = batch(ones)
-    return texts(*Trimmer().trim(first, batch(twos) if twos else first.emptied()))
+    return texts(*Trimmer(artifacts).trim(first, batch(twos) if twos else first.emptied()))
 
 
 def trimmed_read(read):
@@ -71,8 +77,10 @@ def test_a_partial_adapter_is_cut_when_the_mate_is_noise():
     "read",
     [
         BODY + "G" * 10,
-        BODY + "A" * 10,
-        "T" * 10 + BODY,
+        BODY + "A" * 6,
+        "T" * 6 + BODY,
+        BODY + "AAAAAAAGAAA",
+        BODY + "A" * 12 + TRUSEQ[:7],
         BODY + changed("A" * 25, 12),
         BODY + changed("G" * 25, 24),
         BODY + "A" * 15 + TRUSEQ + "G" * 20,
@@ -83,9 +91,19 @@ def test_tails_are_cut(read):
     assert trimmed_read(read) == BODY
 
 
-@pytest.mark.parametrize("read", [BODY + "A" * 9, BODY + "A" * 30 + BODY, "A" * 15 + BODY, BODY + "T" * 15])
+@pytest.mark.parametrize("read", [BODY + "A" * 5, BODY + "A" * 30 + BODY, "A" * 15 + BODY, BODY + "T" * 15])
 def test_short_and_inner_runs_stay(read):
     assert trimmed_read(read) == read
+
+
+def test_a_learned_adapter_is_cut_though_it_lacks_its_first_bases():
+    learned = Artifacts((Oligo("adapter", UNLISTED, 0.1),))
+    assert trimmed([BODY + UNLISTED[2:], UNLISTED[3:] + BODY], None, learned) == [(BODY[:-2], "")]
+
+
+def test_a_tail_that_one_mate_shows_is_cut_from_the_other():
+    turned = reverse_complement(BODY)
+    assert trimmed([BODY + "AAA"], ["T" * 15 + turned]) == [(BODY, turned)]
 
 
 def test_only_a_very_poor_end_is_cut():
@@ -105,7 +123,8 @@ def made_fragment(rng):
     """Mates of an insert that may hold repeats and tails, read on into an adapter, with errors."""
     parts = dna(rng.randrange(60), rng.random()), rng.choice(["A", "T", "G", "CAG"]) * rng.randrange(16)
     insert = "".join(rng.sample([*parts, dna(rng.randrange(30), rng.random())], 3))
-    adapter, noise = rng.choice(KNOWN[:5:2])[rng.random() < 0.1 :], rng.choice([0, 0.03, 0.2])
+    insert = LEADER[rng.randrange(60) :] + insert
+    adapter, noise = rng.choice([*KNOWN[:5:2], UNLISTED])[rng.random() < 0.1 :], rng.choice([0, 0.03, 0.2])
     return [
         [
             (rng.choice("ACGTN"), rng.choice([2, 12, 19, 20, 40])) if rng.random() < noise else (base, 28)
@@ -120,10 +139,10 @@ def as_text(read):
 
 
 @settings(derandomize=True, deadline=None, max_examples=50)
-@given(st.randoms(use_true_random=True))
-def test_the_kernel_agrees_with_the_plain_version(rng):
+@given(st.randoms(use_true_random=True), st.sampled_from([NO_ARTIFACTS, LEARNED]))
+def test_the_kernel_agrees_with_the_plain_version(rng, artifacts):
     made = [made_fragment(rng) for _ in range(20)]
-    found = trimmed(*([as_text(fragment[side]) for fragment in made] for side in (0, 1)))
-    plain = PlainTrimmer()
+    found = trimmed(*([as_text(fragment[side]) for fragment in made] for side in (0, 1)), artifacts)
+    plain = PlainTrimmer(artifacts)
     kept = filter(any, (plain.trim(*fragment) for fragment in made))
     assert found == [tuple(as_read(*as_text(read)).replace("n", "N") for read in pair) for pair in kept]
