@@ -5,6 +5,7 @@ from spata.reads.artifacts import Artifacts
 from spata.reads.records import Records
 
 MIN_READ_LENGTH: int
+TAG_START: int
 
 class Trimmer:
     """Trims one library. It learns which adapters are common as it goes, one fragment at a time,

@@ -33,6 +33,7 @@ cpdef enum:
     MIN_OLIGO = 3  # of a learned oligo at a read's end. Any more would stay on the end of each transcript
     OLIGO_LENGTH = 24  # the bases of a learned oligo that are matched, as its far end may vary
     FAULTY_START = 5  # its first bases, some of which synthesis or ligation often drops
+    TAG_START = 8  # one word. A read has a tag if it starts with all but one of so many of its bases
     BAD_CYCLE_SCORE = 10  # Phred: doubtful, but no reason to cut an end
 
 cdef enum:
@@ -59,7 +60,8 @@ cdef struct Read:
 
 
 cdef struct Ends:  # how many bases of a mate are foreign
-    int64_t head, tail, before_adapter
+    int64_t head, tail, before_adapter, tag
+    uint64_t tag_start
 
 
 cdef struct Counts:
@@ -237,6 +239,13 @@ cdef inline bint clip(Read* read, int64_t count) noexcept nogil:
     return True
 
 
+cdef inline int64_t foreign_start(Read* read, Ends* ends) noexcept nogil:
+    if not ends.tag or read.length < TAG_START:
+        return ends.head
+    cdef uint64_t x = word_at(read.bases) ^ ends.tag_start
+    return ends.tag if ((x | x >> 1) & ONES) * ONES >> 56 <= 1 else ends.head
+
+
 cdef Read other_strand(Read* read, uint8_t* bases, uint8_t* scores) noexcept nogil:
     cdef int64_t i, last = read.length - 1
     for i in range(read.length):
@@ -304,7 +313,8 @@ cdef class Trimmer:
     def __init__(self, artifacts=NO_ARTIFACTS):
         for mate, own in enumerate(artifacts.mates):
             before_adapter = max(own.before_adapter, len(artifacts.mates[1 - mate].foreign_start))
-            self.ends[mate] = Ends(len(own.foreign_start), len(own.foreign_end), before_adapter)
+            tag_start = adapters.padded_codes([own.tag[:TAG_START]], TAG_START).view(np.uint64).item()
+            self.ends[mate] = Ends(len(own.foreign_start), len(own.foreign_end), before_adapter, len(own.tag), tag_start)
         bad = [(mate, cycle - 1) for mate, own in enumerate(artifacts.mates) for cycle in own.bad_cycles]
         self.bad_cycles = np.array(bad, np.int64).reshape(-1, 2)
         following = [oligo.following[:OLIGO_LENGTH] for oligo in artifacts.oligos]
@@ -386,7 +396,7 @@ cdef class Trimmer:
             found = read.length - min(self.find_adapter(read, alone), self.find_learned_adapter(read, alone))
             if found:
                 self.counts.adapter += cut(read, read.length - found - before_adapter)
-        clip(read, self.ends[mate].head)
+        clip(read, foreign_start(read, &self.ends[mate]))
         self.cut_leading_oligos(read, room)
         self.counts.low_quality += cut(read, good_length(read))
         tail = cut(read, read.length - run_length(read, A, True))

@@ -47,6 +47,8 @@ class MateArtifacts:
     """Often wrong at a good quality."""
     errors: tuple[float | None, ...] = ()
     """For each cycle, the share of bases that other reads contradict, if enough were compared."""
+    tag: str = ""
+    """A foreign start of only those reads that begin as it does, such as Smart-seq3's UMI reads."""
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.reads._trim import TAG_START
 from spata.reads._words import SEED, overlaps
 from spata.reads.artifacts import MateArtifacts
 from spata.reads.chunk import DOUBTFUL, UNKNOWN
 from spata.reads.sample import ABSENT, Sample, compare, letter_counts
 
 OVERLAPS, FEWEST_OVERLAPS = 1000, 20
+READS_PER_OVERLAP = 8
+"""So that a small library costs little."""
+TAGGED = 0.03
+"""The share of reads with one start, for that to be tried as a tag."""
 FOREIGN = 0.25
 """A stretch of cycles is foreign if more of its bases differ, as they do when a third of the reads are."""
 BAD = 0.1
@@ -57,13 +62,14 @@ class _Overlaps:
 
 
 def measure_cycles(sample: Sample) -> MateArtifacts:
-    later, seeds, earlier, cycles = overlaps(sample.bases, sample.spans, OVERLAPS).T
-    pairs = _Overlaps(sample, later, seeds, earlier, cycles - seeds)
+    most = min(OVERLAPS, max(FEWEST_COMPARED, len(sample.lengths) // READS_PER_OVERLAP))
+    later, seeds, earlier, cycles = overlaps(sample.bases, sample.spans, most).T
+    pairs, tag = _without_tagged(_Overlaps(sample, later, seeds, earlier, cycles - seeds))
     ends = _foreign_ends(pairs)
     if any(ends):  # which repeats alone can bring about in a thin sample
         ends = _foreign_ends(_without_repeats(pairs, *ends))
     head, tail, before_adapter = ends
-    errors, bad = _errors(_without_repeats(pairs, *ends), head, tail, before_adapter)
+    errors, bad = _errors(_without_repeats(pairs, *ends), *ends)
     reads = np.flatnonzero(sample.lengths >= max(1, head, tail))
     reads = reads[:: len(reads) // ROWS + 1]
     bases, lengths = sample.bases[reads], sample.lengths[reads, None]
@@ -76,14 +82,30 @@ def measure_cycles(sample: Sample) -> MateArtifacts:
         _numbers(dead),
         _numbers(bad),
         errors,
+        tag,
     )
+
+
+def _without_tagged(pairs: _Overlaps) -> tuple[_Overlaps, str]:
+    """The other reads' overlaps and the tag, if reads with the commonest start have more foreign bases."""
+    sample = pairs.sample
+    if sample.bases.shape[1] < SEED:
+        return pairs, ""
+    starts = (sample.bases[:, :TAG_START] & 3) @ 4 ** np.arange(TAG_START)
+    values, counts = np.unique(starts, return_counts=True)
+    tagged = starts == values[counts.argmax()]
+    if not TAGGED <= tagged.mean() <= FIXED:
+        return pairs, ""
+    length = _foreign_head(pairs.select(tagged[pairs.later]))
+    others = pairs.select(~tagged[pairs.later] & ~tagged[pairs.earlier])
+    if length < TAG_START or len(others.later) < FEWEST_OVERLAPS or length <= _foreign_head(others):
+        return pairs, ""
+    return others, _pattern(sample.bases[tagged, :length])
 
 
 def _foreign_ends(pairs: _Overlaps) -> tuple[int, int, int]:
     """Their lengths at the start of reads, at their end, and before an adapter."""
     sample = pairs.sample
-    starts = pairs.select(np.unique(pairs.later, return_index=True)[1])
-    head = _foreign_length(*starts.aligned(np.zeros_like(starts.seeds)), starts.seeds + SEED)
     ends = pairs.select(np.unique(pairs.earlier, return_index=True)[1])
     adapter = sample.adapter_bases[ends.earlier]
     # Where most reads have an adapter, many of the rest have one that errors hid.
@@ -92,7 +114,12 @@ def _foreign_ends(pairs: _Overlaps) -> tuple[int, int, int]:
         if 2 * np.count_nonzero(adapter) < len(adapter)
         else 0
     )
-    return head, tail, _foreign_tail(ends.select(adapter >= SURE_ADAPTER), sample.spans[:, 1])
+    return _foreign_head(pairs), tail, _foreign_tail(ends.select(adapter >= SURE_ADAPTER), sample.spans[:, 1])
+
+
+def _foreign_head(pairs: _Overlaps) -> int:
+    pairs = pairs.select(np.unique(pairs.later, return_index=True)[1])
+    return _foreign_length(*pairs.aligned(np.zeros_like(pairs.seeds)), pairs.seeds + SEED)
 
 
 def _foreign_tail(pairs: _Overlaps, stops: NDArray[np.int64]) -> int:
@@ -123,7 +150,9 @@ def _inner(
     """As `aligned`, without foreign bases."""
     sample = pairs.sample
     later, earlier = pairs.aligned(origins)
-    stops = np.minimum(sample.spans[:, 1] - before_adapter * (sample.adapter_bases > 0), sample.lengths - tail)
+    stops = np.minimum(
+        sample.spans[:, 1] - before_adapter * (sample.adapter_bases > 0), sample.lengths - tail
+    )
     stop = np.minimum(stops[pairs.later], stops[pairs.earlier] - pairs.shifts) - origins
     columns = np.arange(later.shape[1])
     later[(columns < head - origins[:, None]) | (columns >= stop[:, None])] = ABSENT

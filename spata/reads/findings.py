@@ -44,6 +44,11 @@ def _of_mate(own: MateArtifacts, reads: str, mates_start: int) -> Iterator[str]:
                 f"the {reads} {verb} with {_bases(len(pattern))} not from the RNA ({pattern}), such as "
                 f"{likely}. That much was clipped from each."
             )
+    if own.tag:
+        yield (
+            f"some {reads} start with a tag of {_bases(len(own.tag))} not from the RNA ({own.tag}), as in "
+            "Smart-seq3. It was clipped from those."
+        )
     if own.before_adapter > max(mates_start, len(own.foreign_end)):
         yield (
             f"{reads} that reach the adapter have {_bases(own.before_adapter)} before it not from the RNA, "

@@ -34,7 +34,7 @@ def learn(held: Sequence[Fragments]) -> Artifacts:
     # Each hides the other: reads agree in an oligo though their inserts differ, and a UMI gives every
     # transcript many neighbours. So oligos are sought anew once foreign ends are known.
     artifacts = _with_cycles(*_with_oligos(mates, NO_ARTIFACTS))
-    if any(own.foreign_start or own.foreign_end or own.before_adapter for own in artifacts.mates):
+    if any(own.foreign_start or own.foreign_end or own.before_adapter or own.tag for own in artifacts.mates):
         more, _ = _with_oligos(mates, replace(artifacts, oligos=()))
         if {oligo.edge for oligo in more.oligos} != {oligo.edge for oligo in artifacts.oligos}:
             return _with_cycles(more, _samples(mates, Artifacts(more.oligos)))

@@ -23,7 +23,7 @@ from spata.reads.sample import FEWEST_INSERTS, Sample, compare, letter_counts
 
 FEWEST_READS = 20
 RANKED, CANDIDATES = 100, 3
-"""Words on each side, and the different sequences among them that are looked into."""
+"""Words on each side, and how many oligos or other sequences among them end the search."""
 ROWS, MOST_INSERTS = 500, 40
 """Reads that are looked at for a word, and the different inserts among them."""
 REACH = 64
@@ -82,7 +82,7 @@ def find_oligos(sample: Sample, leading: bool) -> Iterator[Oligo]:
             found.append((oligo.following.encode().translate(READ_CODES), novel))
             yield oligo
         seen.append(letter_counts(rows).argmax(axis=0).astype(np.uint8).tobytes())
-        if len(seen) == CANDIDATES:
+        if max(len(found), len(seen) - len(found)) == CANDIDATES:
             break
 
 

@@ -138,7 +138,9 @@ class PlainTrimmer:
                 [self.find_adapter(read, alone), *(find_oligo(read, own, shortest) for own in self.adapters)]
             )
             read = shortened(read, start - before_adapter) if start < len(read) else read
-        head = min(len(read), len(self.mates[mate].foreign_start))
+        tag, start = self.mates[mate].tag, spell(read[: rules.TAG_START]).replace("N", "A")
+        tagged = tag and len(start) == rules.TAG_START and sum(map(str.__ne__, start, tag)) <= 1
+        head = min(len(read), len(tag if tagged else self.mates[mate].foreign_start))
         read = read[head:]
         stop, rest = (
             min(

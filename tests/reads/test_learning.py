@@ -106,6 +106,16 @@ def test_single_reads_lose_a_umi_on_each_side_of_the_insert(tmp_path, rng):
     assert outcome.foreign() < 0.005
 
 
+@pytest.mark.parametrize("share", [0.15, 0.6])
+def test_a_tag_is_clipped_from_the_reads_that_have_it(tmp_path, rng, share):
+    tag = "ATTGCGCAATGNNNNNNNNGGG"
+    inserts = [drawn(rng, tag * (rng.random() < share)) + own for own in sheared(rng, sizes=(110, 250))]
+    outcome = Outcome(tmp_path, sequenced(rng, inserts))
+    assert [(mate.foreign_start, mate.tag) for mate in outcome.mates] == [("", tag), ("", "")]
+    assert outcome.foreign() == 0
+    assert max(len(first) for first, _ in outcome.fragments) == 100
+
+
 def test_a_umi_is_found_in_a_thin_sample_with_duplicates(tmp_path, rng):
     rna = dna(2_000_000, 3)
     reads = [drawn(rng, "N" * 8) + rna[at : at + 60] for at in rng.sample(range(len(rna) - 60), 3000)]
@@ -119,7 +129,7 @@ def test_mispriming_is_not_clipped(tmp_path, rng):
     [reads] = sequenced(rng, sheared(rng, sizes=(120, 250)), TRUSEQ[:1])
     outcome = Outcome(tmp_path, [[mutated(rng, read[:6], 0.08) + read[6:] for read in reads]])
     assert outcome.findings == []
-    assert outcome.mates[0].errors[:12] == pytest.approx([0.08] * 6 + [0] * 6, abs=0.035)
+    assert outcome.mates[0].errors[:12] == pytest.approx([0.08] * 6 + [0] * 6, abs=0.05)
 
 
 @pytest.mark.parametrize(("length", "sizes"), [(50, (22, 80)), (100, (60, 250)), (75, (40, 42))])

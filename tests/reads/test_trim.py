@@ -12,10 +12,10 @@ from tests.reads.plain_trim import KNOWN, PlainTrimmer
 
 BODY = f"CC{dna(46)}CC"
 TRUSEQ = KNOWN[0]
-LEADER, UNLISTED = dna(30, 11), dna(20, 12)
+LEADER, UNLISTED, TAG = dna(30, 11), dna(20, 12), dna(9, 13)
 LEARNED = Artifacts(
     (Oligo("leader", LEADER, 0.1), Oligo("adapter", UNLISTED, 0.1)),
-    (MateArtifacts("NNN", "", 2, bad_cycles=(9, 30)), MateArtifacts("", "NN", 1)),
+    (MateArtifacts("NNN", "", 2, bad_cycles=(9, 30), tag=TAG + "NNN"), MateArtifacts("", "NN", 1)),
 )
 
 
@@ -123,7 +123,7 @@ def made_fragment(rng):
     """Mates of an insert that may hold repeats and tails, read on into an adapter, with errors."""
     parts = dna(rng.randrange(60), rng.random()), rng.choice(["A", "T", "G", "CAG"]) * rng.randrange(16)
     insert = "".join(rng.sample([*parts, dna(rng.randrange(30), rng.random())], 3))
-    insert = LEADER[rng.randrange(60) :] + insert
+    insert = TAG * (rng.random() < 0.2) + LEADER[rng.randrange(60) :] + insert
     adapter, noise = rng.choice([*KNOWN[:5:2], UNLISTED])[rng.random() < 0.1 :], rng.choice([0, 0.03, 0.2])
     return [
         [
