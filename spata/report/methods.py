@@ -11,6 +11,10 @@ HOW_PATHS_WERE_CHOSEN = {
     "exhaustive": "every path through a graph was reported as a transcript",
     "isotree": "transcripts were derived from each graph by the IsoTree algorithm",
 }
+INDEXES = {
+    "whole": ", on an index of all of it",
+    "partial": ", on an index of the parts that the reads touch",
+}
 HARDLY_ANY = 0.1
 """A genome that anchors a smaller share of the reads tried did little to localize them."""
 
@@ -65,10 +69,12 @@ def _localization(summary: dict[str, Any]) -> str:
             f"{bowtie2} matched the genome {genome}, so reads were grouped into loci mostly by shared "
             "k-mers."
         )
+    index = INDEXES.get(summary["genome"].get("index"), "")
     aligned = "every read" if options["align_every_read"] else "each new stretch of sequence once"
     return (
-        f"Reads were localized on the genome {genome} with {bowtie2}, aligning {aligned}, and grouped into "
-        f"loci, which part where over d = {options['d']} bases have no read and no pair links across."
+        f"Reads were localized on the genome {genome} with {bowtie2}{index}, aligning {aligned}, and "
+        f"grouped into loci, which part where over d = {options['d']} bases have no read and no pair links "
+        "across."
     )
 
 

@@ -58,8 +58,10 @@ def test_the_report_has_the_jobs_name_and_what_was_learned(tmp_path):
 
 def test_methods_name_the_stored_genome_and_claim_no_help_from_a_wrong_one(tmp_path):
     summary = write([skipped_exon_locus()], tmp_path)
-    summary["genome"]["stored_as"] = "TAIR10"
-    assert "localized on the genome TAIR10" in methods_paragraph(summary)
+    summary["genome"] |= {"stored_as": "TAIR10", "index": "partial"}
+    assert "localized on the genome TAIR10 with Bowtie2 2.5.4, on an index of the parts" in methods_paragraph(
+        summary
+    )
     summary["localization"] = {"aligned_reads": 1000, "anchored_reads": 2}
     assert "localized" not in methods_paragraph(summary)
     assert "Only 0.2% of the reads tried" in methods_paragraph(summary)
