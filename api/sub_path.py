@@ -35,4 +35,9 @@ class SubPath:
 
         path = scope["path"]
         below = path.removeprefix(self.root) if f"{path}/".startswith(f"{self.root}/") else path
-        await self.app({**scope, "root_path": self.root, "path": self.root + (below or "/")}, receive, rooted)
+        scope = {**scope, "root_path": self.root, "path": self.root + (below or "/")}
+        headers = MutableHeaders(scope=scope)
+        if "Cookie" in headers:
+            # Browsers send ours before one of the same name from the host's root, and the last would count.
+            headers["Cookie"] = "; ".join(reversed(headers["Cookie"].split("; ")))
+        await self.app(scope, receive, rooted)

@@ -1,1 +1,1 @@
-"""Real servers for tests and benchmarks. All of them listen on loopback only."""
+"""Real servers for tests and benchmarks. They listen on loopback, or inside a `network.Network`."""

@@ -26,13 +26,14 @@ def postgres_program(name):
 
 
 class Postgres:
-    def __init__(self, durable=False):
+    def __init__(self, durable=False, address="127.0.0.1"):
+        self.address = address
         self.folder, self.port = Path(tempfile.mkdtemp(prefix="spata-postgres-")), free_port()
         self._as = {"cwd": self.folder}
         if os.geteuid() == 0:
             shutil.chown(self.folder, UNPRIVILEGED)
             self._as["user"] = UNPRIVILEGED
-        self._options = ["-h", "127.0.0.1", "-p", self.port, "-k", "", *([] if durable else ["-F"])]
+        self._options = ["-h", address, "-p", self.port, "-k", "", *([] if durable else ["-F"])]
         self._numbers = itertools.count()
         command = [
             postgres_program("initdb"),
@@ -47,10 +48,11 @@ class Postgres:
             "data",
         ]
         subprocess.run(command, check=True, capture_output=True, **self._as)
+        (self.folder / "data" / "pg_hba.conf").write_text("host all all samenet trust\n")
         self.start()
 
     def url(self, database="postgres"):
-        return f"postgresql://spata@127.0.0.1:{self.port}/{database}"
+        return f"postgresql://spata@{self.address}:{self.port}/{database}"
 
     def new_database(self):
         name = f"spata_{next(self._numbers)}"
@@ -97,17 +99,18 @@ class Postgres:
 
 
 class Redis:
-    def __init__(self, folder):
+    def __init__(self, folder, address="127.0.0.1"):
         assert shutil.which("redis-server"), "These tests need Redis: sudo apt-get install redis-server"
-        self.folder, self.port = folder, free_port()
+        self.folder, self.address, self.port = folder, address, free_port()
         self._numbers = itertools.count()
         self.start()
 
     def new_database(self):
-        return f"redis://127.0.0.1:{self.port}/{next(self._numbers)}"
+        return f"redis://{self.address}:{self.port}/{next(self._numbers)}"
 
     def start(self):
-        options = ["--bind", "127.0.0.1", "--port", self.port, "--save", "", "--databases", 1000]
+        options = ["--bind", self.address, "--port", self.port, "--save", "", "--databases", 1000]
+        options += ["--protected-mode", "no"]
         self._group = Group(["redis-server", *options], self.folder / "redis.log", cwd=self.folder)
         wait_until(self._answers, "Redis")
 
@@ -117,12 +120,12 @@ class Redis:
     close = stop
 
     def flush(self):
-        with redis.Redis("127.0.0.1", self.port) as client:
+        with redis.Redis(self.address, self.port) as client:
             client.flushall()
 
     def _answers(self):
         try:
-            with redis.Redis("127.0.0.1", self.port, retry=None) as client:
+            with redis.Redis(self.address, self.port, retry=None) as client:
                 return client.ping()
         except redis.ConnectionError:
             return False
