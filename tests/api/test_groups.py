@@ -1,5 +1,7 @@
 import json
 
+from tests.harness.processes import spata
+
 
 def test_a_group_shares_a_genome_with_its_annotation(service, user, sample):
     member, outsider = service.new_user(admin=True), service.new_user()
@@ -75,3 +77,26 @@ def test_a_job_is_handed_over_with_its_inputs(service, user, sample, undisturbed
     user.ok("DELETE", f"/jobs/{kept}")
     assert user.ok("GET", "/me")["storage_used_bytes"] == 0
     assert customer.results(customer.ok("POST", f"/jobs/{job_id}/rerun")["id"]) == undisturbed
+
+
+def test_the_commands_keep_groups_and_share(sqlite_service):
+    ann, bob = sqlite_service.new_user(max_running_jobs=0), sqlite_service.new_user()
+
+    def run(*arguments):
+        done = spata(*arguments, env=ann.environment | {"SPATA_DATA_DIR": str(sqlite_service.data)})
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    run("groups", "add", "plants", "--member", ann.name)
+    run("groups", "set", "plants", "--member", bob.name, "--remove", ann.name)
+    assert ["plants", bob.name] in [line.split() for line in run("groups", "list").splitlines()]
+    job_id = ann.ok("POST", "/jobs", json={"reads_1": ann.begin_upload("empty.fq", 0)})["id"]
+    share_id = run("share", job_id, "--group", "plants").strip()
+    run("rename", job_id, "Drought")
+    assert bob.job(job_id)["name"] == "Drought"
+    run("unshare", job_id, share_id)
+    assert bob.get(f"/jobs/{job_id}").status_code == 404
+    assert "(command line: " in run("audit", "--subject", "plants")
+    assert f",{ann.name},,1," in run("usage", "--csv")
+    assert "Submitted" in run("jobs", job_id)
+    ann.ok("DELETE", f"/jobs/{job_id}")

@@ -80,6 +80,7 @@ def test_a_newcomer_signs_in_runs_a_job_is_mailed_and_shares_it(core, window, sa
     expect(page).to_have_url(f"{core.url}/genomes")
     assert core.admin.ok("GET", "/admin/users/ann@example.net")["groups"] == ["lab7"]
 
+    page.wait_for_load_state()
     page.set_input_files("[name=genome]", sample.reads_1)
     ann.button("Upload and index").click()
     expect(page.get_by_role("alert")).to_contain_text("holds reads, not a genome")
@@ -88,6 +89,7 @@ def test_a_newcomer_signs_in_runs_a_job_is_mailed_and_shares_it(core, window, sa
     ann.button("Upload and index").click()
     expect(page.locator("#genomes")).to_contain_text(sample.annotation.name)
     ann.link("Annotation and access").click()
+    page.wait_for_load_state()
     page.get_by_label("A group's name").fill("lab7")
     ann.button("Share with the group").click()
     expect(page.locator("main")).to_contain_text("The group lab7")
@@ -96,15 +98,18 @@ def test_a_newcomer_signs_in_runs_a_job_is_mailed_and_shares_it(core, window, sa
     expect(page.locator("main")).not_to_contain_text(re.compile("Set a password|Uploads that no job uses"))
 
     ann.link("Jobs").first.click()
+    page.wait_for_load_state()
     ann.button("Try the example").click()
     expect(page.locator("#result")).to_be_visible()
     expect(page.locator("main")).to_contain_text("The server deletes it on")
     (message,) = wait_until(lambda: core.mail.messages, "the mail")
     assert message.recipients == ["ann@example.net"] and page.url in message.get_content()
     ann.reply = MARKUP
+    page.wait_for_load_state()
     ann.button("Rename").click()
     expect(page.locator("h1")).to_have_text(MARKUP)
-    ann.link("Share").click()
+    page.get_by_role("link", name="Share", exact=True).click()
+    page.wait_for_load_state()
     ann.button("Make a link").click()
     expect(page.locator("#secret-value")).to_contain_text(f"{core.url}/jobs/")
     link = page.locator("#secret-value").inner_text()

@@ -29,7 +29,7 @@ class Bench:
     def user(self, name="ann", **rights):
         return add_user(self.store, NewUser(name=name, **rights))[0]
 
-    def submit(self, user, genome=None, **request):
+    def submit(self, user, genome=None, key=None, **request):
         with closing(Delivery(self.store, user)) as files:
 
             def send(content):
@@ -41,6 +41,7 @@ class Bench:
                 self.store,
                 user,
                 JobRequest(reads_1=[send(b"reads")], genome=genome and send(genome), **request),
+                key,
             )
 
     def claim(self):

@@ -6,6 +6,7 @@
 //   data-opens    what the secret's holder can do, if not use the account
 //   data-then     where to go afterwards, with {fields} of the answer; without it the page is reloaded
 //   data-done     what the form says after that reload
+// Such a form has method="dialog", so that it sends nothing by itself before this script has loaded.
 
 import { ROOT, attempt, call, tell, valuesOf } from "./api.js";
 import { byId } from "./dom.js";
