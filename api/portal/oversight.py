@@ -39,7 +39,9 @@ def any_job_page(job_id: str, request: Request, store: TheStore, _: Administrato
 
 
 @router.get("/admin/usage")
-def usage_page(request: Request, store: TheStore, _: Administrator, month: usage.Month | None = None) -> Response:
+def usage_page(
+    request: Request, store: TheStore, _: Administrator, month: usage.Month | None = None
+) -> Response:
     months = list(dict.fromkeys(row.month for row in usage.report(store, "group")))
     month = month or next(iter(months), None)
     by_group, by_user = usage.report(store, "group", month), usage.report(store, "user", month)
@@ -48,7 +50,12 @@ def usage_page(request: Request, store: TheStore, _: Administrator, month: usage
 
 @router.get("/admin/audit")
 def audit_page(
-    request: Request, store: TheStore, _: Administrator, page: NumberedPage, actor: Search = "", subject: Search = ""
+    request: Request,
+    store: TheStore,
+    _: Administrator,
+    page: NumberedPage,
+    actor: Search = "",
+    subject: Search = "",
 ) -> Response:
     entries = oversight.list_audit_entries(store, page, actor.strip(), subject.strip())
     return render(request, "admin_audit.html", entries=entries, actor=actor, subject=subject)

@@ -27,5 +27,6 @@ def job_sharing_page(job_id: str, request: Request, store: TheStore, user: Visit
 
 @router.get("/genomes/{genome_id}")
 def genome_page(genome_id: str, request: Request, store: TheStore, user: Visitor) -> Response:
-    genome, given = genomes.get_genome(genome_id, store, user), shares.list_genome_shares(genome_id, store, user)
+    genome = genomes.get_genome(genome_id, store, user)
+    given = shares.list_genome_shares(genome_id, store, user)
     return render(request, "genome.html", genome=genome, shares=given, **_company(store, user))

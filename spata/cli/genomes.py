@@ -34,7 +34,9 @@ def add_genome(
         if share and not server.call("GET", "/me")["admin"]:
             raise typer.BadParameter("only an administrator can use --share")
         sent = send_files(server, filter(None, [file, annotation]), on_server)
-        wanted = {"genome": sent[file], "name": name} | ({"annotation": sent[annotation]} if annotation else {})
+        wanted = {"genome": sent[file], "name": name} | (
+            {"annotation": sent[annotation]} if annotation else {}
+        )
         genome = server.call("POST", "/genomes", json=wanted)
         if share:
             genome = server.call("PATCH", f"/genomes/{genome['id']}", json={"shared": True})
@@ -70,7 +72,10 @@ def list_genomes(as_json: AsJson = False, url: Url = LOCAL_URL, token: Token = N
         found = list(server.items("/genomes"))
     if as_json:
         return print_json(found)
-    rows = [(one["id"], one["state"], "shared" if one["shared"] or not one["mine"] else "private", one["name"]) for one in found]
+    rows = [
+        (one["id"], one["state"], "shared" if one["shared"] or not one["mine"] else "private", one["name"])
+        for one in found
+    ]
     print_table(("ID", "STATE", "ACCESS", "NAME"), rows)
 
 

@@ -26,7 +26,9 @@ def add_group(name: str, members: Joining = None, folders: Folders = None, data_
 def change_group(
     name: str,
     members: Joining = None,
-    leaving: Annotated[list[str] | None, typer.Option("--remove", metavar="USER", help="Remove a member.")] = None,
+    leaving: Annotated[
+        list[str] | None, typer.Option("--remove", metavar="USER", help="Remove a member.")
+    ] = None,
     folders: Folders = None,
     data_dir: DataDir = None,
 ) -> None:

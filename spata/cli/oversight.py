@@ -83,7 +83,14 @@ def jobs(
         else:
             found, log = list_standings(store, 0, limit, [state] if state else [], user).items, []
     rows = [
-        (job.id, job.user, job.kind, job.state, job.created_at.strftime(TIME), " ".join((job.error or "").split()))
+        (
+            job.id,
+            job.user,
+            job.kind,
+            job.state,
+            job.created_at.strftime(TIME),
+            " ".join((job.error or "").split()),
+        )
         for job in found
     ]
     print_table(("ID", "USER", "KIND", "STATE", "SUBMITTED", "ERROR"), rows)

@@ -71,7 +71,9 @@ def status(
     as_json: AsJson = False,
     url: Url = LOCAL_URL,
     token: Token = None,
-    shared: Annotated[bool, typer.Option("--shared", help="List the jobs that others share with you.")] = False,
+    shared: Annotated[
+        bool, typer.Option("--shared", help="List the jobs that others share with you.")
+    ] = False,
 ) -> None:
     """Show a job, or list yours."""
     from spata.client.terminal import standing, wait_for

@@ -19,7 +19,9 @@ def share(
     user: Annotated[str | None, typer.Option(metavar="NAME", help="With this user.")] = None,
     group: Annotated[str | None, typer.Option(metavar="NAME", help="With this group.")] = None,
     link: Annotated[bool, typer.Option("--link", help="With whoever has the link that is printed.")] = False,
-    days: Annotated[int | None, typer.Option(metavar="N", help="Until it ends.", show_default="never")] = None,
+    days: Annotated[
+        int | None, typer.Option(metavar="N", help="Until it ends.", show_default="never")
+    ] = None,
     of_genome: OfGenome = False,
     as_json: AsJson = False,
     url: Url = LOCAL_URL,

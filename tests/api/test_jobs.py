@@ -97,7 +97,7 @@ def test_known_proteins_name_genes_and_a_wrong_file_fails_early(sqlite_service, 
 def test_every_option_reaches_the_assembler_and_a_rerun_changes_only_some(sqlite_service, sample):
     user = sqlite_service.new_user()
     options = {"strandedness": "unstranded", "method": "exhaustive", "k": 21, "e1": 0.03, "e2": 1, "d": 250}
-    options |= {"align_every_read": True, "min_confidence": 0.2, "genetic_code": 6}
+    options |= {"align_every_read": True, "min_confidence": 0.2, "genetic_code": 6, "genome_index": "whole"}
     assert set(options) == {field.name for field in fields(Options)}
     first = user.wait(user.submit(sample, annotation=sample.annotation, **options))["id"]
     summary = json.loads(user.file(first, "summary.json"))

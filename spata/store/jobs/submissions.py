@@ -5,6 +5,7 @@ import json
 import re
 import tempfile
 from contextlib import closing, suppress
+from dataclasses import fields
 from pathlib import Path
 
 from sqlalchemy import select
@@ -38,13 +39,13 @@ from spata.store.recipes import (
 from spata.store.refusals import Conflict, Invalid, Refusal, TooLarge
 from spata.store.text import LONGEST_NAME, file_name, storable
 
+_FIRST_OPTIONS = "strandedness", "method", "k", "e1", "e2", "d", "align_every_read"
 _LATER_DEFAULTS = (
     ("condition", ""),
     ("proteins", None),
     ("genome_name", None),
     ("stored_annotation", False),
-    ("min_confidence", Options.min_confidence),
-    ("genetic_code", Options.genetic_code),
+    *((option.name, option.default) for option in fields(Options) if option.name not in _FIRST_OPTIONS),
 )
 """Fields that the first release's fingerprints lack. A request that leaves them alone must match those."""
 
