@@ -13,7 +13,7 @@ from api.dependencies import LARGEST_OFFSET, TheStore
 from api.portal.diagram import diagram
 from api.portal.gene_models import gene_models
 from api.portal.pages import NumberedPage, ShownJob, page_router, redirect, render, shown_job
-from api.portal.samples import describe_samples
+from api.portal.samples import describe_samples, inclusion_by_group
 from api.portal.sequence_search import Match
 from spata.report.lookup import read_graph
 from spata.store.jobs import control, loci
@@ -116,6 +116,7 @@ def locus_page(locus: str, request: Request, finished: Finished) -> Response:
     row = loci.get_locus(folder, locus)
     graph = json.loads(read_graph(folder, row.offset, row.length))
     recipe = Recipe.model_validate(job.recipe)
+    samples = describe_samples(folder, json.loads((folder / "summary.json").read_bytes()))
     drawn = diagram(graph, row.tpm, has_genome=recipe.genome is not None)
     return render(
         request,
@@ -124,6 +125,6 @@ def locus_page(locus: str, request: Request, finished: Finished) -> Response:
         row=row,
         locus=drawn,
         gene=gene_models(graph, [vertex["column"] for vertex in drawn["vertices"]]),
-        events=graph["events"],
-        samples=describe_samples(folder, json.loads((folder / "summary.json").read_bytes())),
+        events=[event | {"groups": inclusion_by_group(event, samples)} for event in graph["events"]],
+        samples=samples,
     )

@@ -45,6 +45,7 @@ def test_a_switch_between_conditions_is_drawn_and_saved(visitor, page, loci):
     ]
     expect(page.locator(".annotated .coding")).to_have_count(2)
     expect(page.locator(".mean .shares text")).to_have_text(["80%", "20%", "20%", "80%"])
+    expect(page.get_by_role("row", name="wild: 80.0% mutant: 20.0%")).to_be_visible()
     page.get_by_text("The numbers").click()
     expect(page.get_by_role("row", name="ko_1").locator("td")).to_have_text(
         ["mutant", "100", "400,000", "10%", "90%"]

@@ -222,3 +222,16 @@ def test_a_folder_on_the_server_is_picked_and_paired(visit, sqlite_service, tmp_
     assert libraries(submitted(page, user)) == NUMBERED
     for path in elsewhere, tmp_path / "lab" / "link.fq.gz":
         assert page.request.get("/new/first-read", params={"path": str(path)}).status == 403
+
+
+def test_a_stored_genomes_annotation_is_used_unless_it_is_unticked(page, user, sample):
+    files = {"genome": user.upload(sample.genome), "annotation": user.upload(sample.annotation)}
+    user.ok("POST", "/genomes", json=files)
+    page.goto("/new")
+    page.evaluate(DROP, ["a.fq"])
+    page.get_by_label("A stored genome").check()
+    job = submitted(page, user)
+    assert job["annotation"]["name"] == sample.annotation.name
+    page.goto(f"/jobs/{job['id']}/again")
+    page.get_by_label(f"stored with the genome, {sample.annotation.name}").uncheck()
+    assert submitted(page, user)["annotation"] is None

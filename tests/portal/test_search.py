@@ -9,8 +9,9 @@ from api.search import read_protein
 from spata.genetic_code import amino_acids
 from spata.model import Block, KnownTranscript, Vertex
 from spata.search.proteins import translate
+from spata.store.jobs.loci import list_loci, write_table
 from tests.harness.service import Service
-from tests.portal.results import exon, make_locus, plant
+from tests.portal.results import exon, make_locus, plant, write
 from tests.portal.visitor import Client
 from tests.search.sequences import coding_sequence, half_changed, protein
 
@@ -65,6 +66,16 @@ def numbers(job, **query):
 )
 def test_names_ids_and_positions(job, search, found):
     assert numbers(job, search=search) == found
+
+
+def test_a_known_proteins_accession_and_description_find_its_match(tmp_path):
+    write([make_locus([exon(200, 0)], {(0,): 9}, number) for number in (1, 2)], tmp_path)
+    match = {"id": "sp|O43933|PEX1_HUMAN", "name": "PEX1", "description": "Peroxisomal ATPase"}
+    graphs = tmp_path / "graphs.json"
+    graphs.write_text(graphs.read_text().replace('"protein":null', f'"protein":{json.dumps(match)}', 1))
+    write_table(tmp_path)
+    for search in "o43933", "PEX1_HUMAN", "somal atpase":
+        assert [row.number for row in list_loci(tmp_path, 0, 9, search=search).items] == [1]
 
 
 def test_sequences_find_their_loci_best_first(job):
