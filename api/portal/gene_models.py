@@ -4,10 +4,10 @@ The axis runs 5' to 3', as the graph does, through each strand of a reference th
 that has no place on a genome is laid along its own vertices, end to end.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any
 
 from api.portal.diagram import SPLICE_SLACK, Json
 from api.portal.wording import span
@@ -156,7 +156,7 @@ def _junctions(graph: Json, placed: dict[str, list[Block]], regions: Regions, on
     """One for each intron. Of the counts that several transcripts give it, the highest measured one."""
     supports = {(edge["source"], edge["target"]): edge["support"] for edge in graph["edges"]}
     lengths = [len(vertex["sequence"]) for vertex in graph["vertices"]]
-    found: dict[Span, dict[str, Any]] = {}
+    found: dict[Span, Json] = {}
     for transcript in graph["transcripts"]:
         offsets = _offsets(transcript["path"], lengths)
         for first, second in pairwise(placed[transcript["id"]]):
@@ -179,11 +179,11 @@ def _crossing(
     graph: Json, supports: dict[Span, int], path: list[int], offsets: list[int], at: int, slack: int
 ) -> tuple[bool, int]:
     """Whether the reads that cross a place in a transcript were counted, and their number or an estimate."""
-    links = zip(pairwise(path), offsets[1:], strict=False)
+    steps = range(bisect_left(offsets, at - slack, 1), bisect_right(offsets, at + slack, hi=len(path)))
     # Of several links close together, the weakest is the one that only this junction's reads take.
-    if near := [supports.get(link, 0) for link, offset in links if abs(offset - at) <= slack]:
+    if near := [supports.get((path[step - 1], path[step]), 0) for step in steps]:
         return True, min(near)
-    step = max(step for step, offset in enumerate(offsets[:-1]) if offset <= at)
+    step = bisect_right(offsets, at) - 1
     vertex = graph["vertices"][path[step]]
     for offset, reads in vertex.get("junction_reads", ()):
         if abs(offsets[step] + offset - at) <= slack:

@@ -29,7 +29,7 @@ def test_from_the_first_start_to_a_graph_and_a_download(visit, sample, tmp_path)
         page.set_input_files("#files", [sample.reads_2, sample.genome, sample.reads_1])
         page.get_by_label("Store it for later jobs").uncheck()
         visitor.button("Start the assembly").click()
-        expect(page.get_by_text("Next in line")).to_be_visible()
+        expect(page.get_by_text("No worker is running")).to_be_visible()
         job = page.url.rpartition("/")[2]
 
         page.goto("/admin")

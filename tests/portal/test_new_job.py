@@ -224,6 +224,24 @@ def test_a_folder_on_the_server_is_picked_and_paired(visit, sqlite_service, tmp_
         assert page.request.get("/new/first-read", params={"path": str(path)}).status == 403
 
 
+def test_a_sheet_on_the_server_finds_files_of_one_name_in_their_folders(visit, sqlite_service, tmp_path):
+    for sample in "ab":
+        (tmp_path / sample).mkdir()
+        (tmp_path / sample / "reads.fq").write_text(sample)
+    (tmp_path / "samples.csv").write_text("sample,fastq_1\nleaf,a/reads.fq\nroot,b/reads.fq\n")
+    user = sqlite_service.new_user(import_folders=[str(tmp_path)])
+    visitor = visit(sqlite_service, user)
+    visitor.page.goto("/new")
+    visitor.page.get_by_text("Use files that are on the server").click()
+    visitor.button(str(tmp_path)).click()
+    visitor.page.get_by_label("its subfolders").check()
+    visitor.button("Add 3 ticked files").click()
+    assert libraries(submitted(visitor.page, user)) == [
+        ("leaf", ["reads.fq"], []),
+        ("root", ["reads.fq"], []),
+    ]
+
+
 def test_a_stored_genomes_annotation_is_used_unless_it_is_unticked(page, user, sample):
     files = {"genome": user.upload(sample.genome), "annotation": user.upload(sample.annotation)}
     user.ok("POST", "/genomes", json=files)

@@ -157,7 +157,12 @@ export class Draft {
 
   /** The reads as the API takes them. Lanes of one sample and kind are one library. */
   readsRequest() {
-    if (this.sheet) return { sheet: this.sheet.id, files: this.reads.map((file) => file.id) };
+    if (this.sheet) {
+      // Files on the server that share a name are left to be found by the sheet's own paths.
+      const { reads } = this;
+      const shared = (file) => file.path && reads.some((other) => other !== file && other.name === file.name);
+      return { sheet: this.sheet.id, files: reads.filter((file) => !shared(file)).map((file) => file.id) };
+    }
     const libraries = new Map();
     for (const { sample, first, second, strandedness = "auto" } of this.lanes) {
       const key = JSON.stringify([sample, Boolean(second), strandedness]);

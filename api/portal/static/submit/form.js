@@ -129,7 +129,8 @@ function neededFiles() {
 }
 
 function requireReady() {
-  if (!draft.reads.length) throw new Error("Add at least one file of reads.");
+  // A sheet on the server finds the files that it names.
+  if (!draft.reads.length && !draft.sheet?.path) throw new Error("Add at least one file of reads.");
   if (draft.fields.genome === "upload" && !draft.genome)
     throw new Error("Choose the genome file, or choose “No genome”.");
   if (draft.fields.genome === "stored" && !draft.fields.genome_id)

@@ -170,7 +170,7 @@ function controls(draft, changed) {
 
 export function describe({ samples, reads, sheet }) {
   if (sheet)
-    return `The sample sheet says how to pair the ${counted(reads.length, "file")} of reads, and gives any conditions.`;
+    return `The sample sheet says how to pair ${reads.length ? `the ${counted(reads.length, "file")} of reads` : "its files"}, and gives any conditions.`;
   if (!reads.length) return "";
   return (
     `${counted(reads.length, "file")} in ${counted(samples.length, "sample")}. Check the pairs below. ` +
