@@ -22,6 +22,7 @@ cdef enum:
     MISMATCHES_PER_100 = 4
     SPARE_MISMATCHES = 2  # allowed besides, where the place is known
     MIN_NOVEL = 24  # bases that make a read a new stretch
+    SHORT_READ = 3 * K  # a shorter one links all that it matches; longer ones would only tie repeats together
     DEEP = 500  # beside a stretch with more reads, errors abound, and it takes three fifths of a read
     BUILD_DEPTH = 16  # reads that all build graphs, for each stretch and each way of crossing two
     CACHED_SLOTS = 1 << 17  # a table this small stays in the processor's cache
@@ -145,7 +146,8 @@ cdef class Scanner:
                 at = (at + 1) & mask
             if best.end > reached:
                 while self.matches.size() and self.matches.back().start >= best.start:
-                    self.link(self.matches.back().stretch, best.stretch)
+                    if length < SHORT_READ:
+                        self.link(self.matches.back().stretch, best.stretch)
                     self.matches.pop_back()
                 self.matches.push_back(best)
                 reached = best.end

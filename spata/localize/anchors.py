@@ -29,11 +29,13 @@ CHUNK_READS = 200_000
 OPTIONS = [
     *("--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"),
     # An anchor needs no gaps. Without them and the end-to-end passes, Bowtie2 takes a third of the time.
-    *("--rdg", "999,99", "--rfg", "999,99", "--no-exact-upfront", "--no-1mm-upfront"),
+    *("--rdg", "999,99", "--rfg", "999,99", "--no-exact-upfront"),
 ]
-CLOSER_SEEDS = ["-i", "S,1,1"]
+SEEDED_READ = 45
+"""One error can break all the seeds of a shorter read, which therefore needs the end-to-end pass."""
+CLOSER_SEEDS = ["-i", "S,1,1", "--no-1mm-upfront"]
 """For the pieces of reads that failed whole, as those of a related species do."""
-CLOSEST_SEEDS = ["-i", "C,3,0"]
+CLOSEST_SEEDS = ["-i", "C,3,0", "--no-1mm-upfront"]
 """For reads with dead cycles."""
 SEED, SHORTEST_SEED = 20, 10
 """The length of Bowtie2's seeds, which lie about as far apart and must hold no N."""
@@ -141,7 +143,8 @@ def find_anchors(
         positions = parts.on_genome(offsets) if parts else index.starts[sequences] + offsets
         return zip(numbers.tolist(), positions.tolist(), map(bool, sure), strict=True)
 
-    found = {number: (position, sure) for number, position, sure in align(reads.items(), [])}
+    first = ["--no-1mm-upfront"] if median_low(map(len, reads.values())) >= SEEDED_READ else []
+    found = {number: (position, sure) for number, position, sure in align(reads.items(), first)}
 
     def pieces() -> Iterator[tuple[int, str]]:
         for number, read in reads.items():

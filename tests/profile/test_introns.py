@@ -34,8 +34,8 @@ def assemble(folder, make_intron, rate=0.0):
         genome += random_bases(600, f"spacer{number}")
     summary = run(folder, pairs, genome).summary
     rows = [line.split("\t") for line in (folder / "out/transcripts.gtf").read_text().splitlines()]
-    rows = [row for row in rows if len(row) == 9]
-    found = {(int(a[4]), int(b[3]) - 1) for a, b in pairwise(rows) if a[2] == b[2] == "exon"}
+    exons = sorted((row[8], int(row[3]) - 1, int(row[4])) for row in rows if row[2:3] == ["exon"])
+    found = {(a[2], b[1]) for a, b in pairwise(exons) if a[0] == b[0]}
     return summary, introns, found
 
 
