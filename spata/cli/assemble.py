@@ -56,13 +56,16 @@ def assemble(
     genetic_code: given.GeneticCode = "auto",
     proteins: given.Proteins = None,
     tmp_dir: TmpDir = None,
+    genome_index: given.GenomeIndex = Options.genome_index,
 ) -> None:
     """Assemble transcripts from RNA-seq reads, with or without a genome.
 
     If it is stopped or killed, the same command goes on from the stages that were finished.
     """
     code = given.genetic_code_of(genetic_code)
-    options = Options(strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code)
+    options = Options(
+        strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code, genome_index
+    )
     libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which slow the start
     gc.set_threshold(COLLECT_AFTER)

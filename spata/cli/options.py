@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from spata.errors import InputError
-from spata.inputs import Library, Method, Source, Strandedness
+from spata.inputs import IndexChoice, Library, Method, Source, Strandedness
 
 READS, REFERENCES, TUNING = "Reads", "What is known already", "Tuning"
 
@@ -53,6 +53,15 @@ MinConfidence = Annotated[
 ]
 GeneticCode = Annotated[
     str, _option("auto|N", "NCBI's number for the genetic code, or auto to learn it.", REFERENCES)
+]
+GenomeIndex = Annotated[
+    IndexChoice,
+    _option(
+        "KIND",
+        "whole, which is kept for later runs; partial, of what the reads touch, which is much quicker once; "
+        "or auto: whole if the genome is small or has one already.",
+        TUNING,
+    ),
 ]
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -16,7 +16,7 @@ from spata.inputs import Library, Options, Source
 from spata.reads.stream import is_pipe, open_file, sha256_of
 from spata.version import VERSION
 
-CHECKSUMS_FILE = "checksums.txt"
+CHECKSUMS_FILE = "checksums.json"
 NAME_LETTERS = 16
 
 
@@ -49,11 +49,11 @@ class Job:
         text = json.dumps([self, versions], default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()[:NAME_LETTERS]
 
-    def sign(self, stages: Path, record: dict[str, Any]) -> None:
+    def sign(self, stages: Path, index: GenomeIndex | None, record: dict[str, Any]) -> None:
         """Notes the checksums that the scan took, from its `record`."""
         reads = [file for library in record["libraries"] for file in library["files"]]
-        files = filter(None, [record["genome"], *reads, record["annotation"]])
-        (stages / CHECKSUMS_FILE).write_text("\n".join(file["sha256"] for file in files))
+        files = filter(None, [*reads, record["annotation"]])
+        (stages / CHECKSUMS_FILE).write_bytes(self._signature(index, (file["sha256"] for file in files)))
 
     def can_use(self, stages: Path) -> bool:
         """Whether they are worth keeping. What came through a pipe cannot be compared later."""
@@ -61,8 +61,12 @@ class Job:
 
     def made(self, stages: Path, index: GenomeIndex | None) -> bool:
         """Reads every file again, since neither size nor date vouches for the content."""
-        checksums = [*([index.checksum] if index else []), *map(sha256_of, self.files)]
-        return (stages / CHECKSUMS_FILE).read_bytes() == "\n".join(checksums).encode()
+        return (stages / CHECKSUMS_FILE).read_bytes() == self._signature(index, map(sha256_of, self.files))
+
+    def _signature(self, index: GenomeIndex | None, checksums: Iterable[str]) -> bytes:
+        """A whole index may have come since, and its anchors must not mix with those of a partial one."""
+        genome = index and (index.checksum, index.whole and self.options.genome_index != "partial")
+        return json.dumps([genome, *checksums]).encode()
 
 
 def size_of(source: Source) -> int:

@@ -54,9 +54,11 @@ def assemble(
                 remove(stages)
                 require_room(job, stages.parent, monitor)
             announce_replacing(out, keep, monitor)
-            index = (
-                index_genome(genome, default_cache(), threads=threads, monitor=monitor) if genome else None
-            )
+            index = None
+            if genome:
+                index = index_genome(
+                    genome, default_cache(), threads=threads, monitor=monitor, kind=options.genome_index
+                )
             batches = _run_stages(job, index, stages, threads, monitor)
             (home / RESULTS).mkdir()
             summary = merge(
@@ -95,7 +97,7 @@ def _run_stages(
                 threads=threads,
                 monitor=monitor,
             )
-            job.sign(stages, scanned.record)
+            job.sign(stages, index, scanned.record)
     if not is_finished(bins):
         anchored = _anchor(scan, index, stages, threads, monitor)
         with making(bins):
@@ -116,7 +118,7 @@ def _can_go_on(job: Job, index: GenomeIndex | None, stages: Path, monitor: Monit
     monitor.announce(
         "Going on from the finished stages of an earlier run."
         if is_same
-        else "Starting afresh: an input has changed since the unfinished run."
+        else "Starting afresh: an input or the genome's index has changed since the unfinished run."
     )
     return is_same
 

@@ -45,10 +45,14 @@ def assemble(sample, out, *more):
     )
 
 
-def test_the_confidence_and_the_genetic_code_reach_the_job(sample, tmp_path):
-    assemble(sample, tmp_path, "--min-confidence=0.6", "--genetic-code=6")
+def test_the_options_reach_the_job(sample, tmp_path):
+    assemble(sample, tmp_path, "--min-confidence=0.6", "--genetic-code=6", "--genome-index=partial")
     options = json.loads((tmp_path / "summary.json").read_bytes())["parameters"]
-    assert (options["min_confidence"], options["genetic_code"]) == (0.6, 6)
+    assert (options["min_confidence"], options["genetic_code"], options["genome_index"]) == (
+        0.6,
+        6,
+        "partial",
+    )
 
 
 def test_the_proteins_reach_the_job(sample, tmp_path):

@@ -18,6 +18,7 @@ import pytest
 from spata import pipeline
 from spata.errors import InputError, SpataError, ToolError
 from spata.inputs import Library, Options, Source
+from spata.localize import index
 from spata.monitor import Monitor
 from spata.pipeline import identity, plan, pool, run, scratch
 from spata.sample import write_sample
@@ -137,7 +138,7 @@ def test_inputs_count_by_their_content_and_not_by_path_or_date(small, tmp_path, 
         listener = Listener("assemble")
         with pytest.raises(Stop):
             assemble(copy, tmp_path / "out", listener, annotation=Source.at(copy.annotation))
-        assert "Starting afresh: an input has changed" in listener.said
+        assert "Starting afresh: an input or the genome's index has changed" in listener.said
         assert calls.count("scan_reads") == scans
 
 
@@ -152,6 +153,16 @@ def test_other_options_or_another_version_start_afresh(small, whole, tmp_path, c
     assert "Starting afresh" in assemble(small, tmp_path)
     assert calls.count("scan_reads") == 2
     assert content(tmp_path) == whole
+
+
+def test_anchors_of_a_partial_index_do_not_mix_with_those_of_a_whole_one(small, whole, tmp_path, monkeypatch):
+    monkeypatch.setenv("SPATA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(index, "SMALL_GENOME_BYTES", 0)
+    stop(small, tmp_path / "out")
+    assert not list(tmp_path.rglob("*.bt2"))
+    index.index_genome(Source.at(small.genome), index.default_cache())
+    assert "Starting afresh" in assemble(small, tmp_path / "out")
+    assert content(tmp_path / "out") == whole
 
 
 def test_a_stage_that_has_lost_bytes_is_done_again(small, whole, tmp_path, calls):

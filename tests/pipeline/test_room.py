@@ -71,6 +71,16 @@ def test_aligning_every_read_needs_memory_for_them_all(lanes, sample, tmp_path, 
         )
 
 
+def test_a_whole_index_that_cannot_fit_is_refused(sample, tmp_path, monkeypatch):
+    half = sample.genome.stat().st_size / 2
+    limit(monkeypatch, memory=half)
+    with pytest.raises(ToolError, match=r"Indexing genome\.fa needs more than"):
+        pipeline.index_genome(Source.at(sample.genome), tmp_path)
+    limit(monkeypatch, disk=half)
+    with pytest.raises(OSError, match=r"Indexing genome\.fa needs more than"):
+        pipeline.index_genome(Source.at(sample.genome), tmp_path)
+
+
 @pytest.mark.parametrize(("times_held", "lines"), [(1, 1), (10, 0)])
 def test_the_log_says_once_that_memory_is_short(monkeypatch, capsys, times_held, lines):
     monkeypatch.setattr(progress, "usable_memory", lambda: times_held * resources.memory_held())
