@@ -183,3 +183,35 @@ def test_a_skip_without_signals_is_odd_only_where_signals_are_to_be_expected(pla
     placer, sequence = placer_with(**learned), encode(GENOME[:150] + GENOME[340:490])
     first, second = placer.place(sequence)
     assert (second.signal, is_odd(first, second, sequence, placer)) == (0, odd)
+
+
+def plain_junction(genome, sequence, start, intron):
+    """The offset with the best log odds for an intron of this length in a sequence that lies from `start`."""
+    other, size, floor = reverse_complement(genome), len(genome), math.log2(USUAL_INTRONS.unsignalled)
+
+    def signal(genome, first, after):
+        share = dict(USUAL_INTRONS.motifs).get(f"{genome[first : first + 2]}-{genome[after - 2 : after]}")
+        if not share:
+            return floor
+        context = 2 ** plain_site_bits(genome, first, after) / (256 * share)
+        return math.log2(256 * share * (0.1 + 0.9 * context))
+
+    def bits(at):
+        first, after = start + at, start + at + intron
+        spliced = genome[start:first] + genome[after : start + intron + len(sequence)]
+        wrong = sum(map(str.__ne__, spliced, sequence))
+        best = max(signal(genome, first, after), signal(other, size - after, size - first))
+        return best - wrong * (2 - math.log2(4 * 0.002 / 3))
+
+    return max(range(len(sequence) // 2 - 7, len(sequence) // 2 + 8), key=bits)
+
+
+def test_junctions_lie_where_plain_python_puts_them(place_on):
+    """Intron and exon end alike and begin alike, so the bases alone leave the junction open."""
+    for number in range(6):
+        first, start = random_bases(57, f"a{number}") + "CAG", f"G{'TC'[number % 2]}"
+        intron = start + random_bases(195, f"b{number}") + "CAG"
+        last = (start[: number % 3] + random_bases(60, f"c{number}"))[:60]
+        genome = padded(first, intron, last)
+        matches, _ = place_on({"one": genome}, first + last)
+        assert matches[1].start == plain_junction(genome, first + last, 500, len(intron))
