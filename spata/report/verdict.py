@@ -9,11 +9,11 @@ from spata.report.comparison import Comparison
 from spata.report.wording import HEADLINES, counted, fragment_noun, listed, percent
 
 FEW_IN_TRANSCRIPTS = 0.25
-"""Of the reads that come from spliced RNA. Shallow samples of healthy libraries reach twice this."""
+"""Of the reads that come from spliced RNA. Even shallow samples of healthy libraries are well above it."""
 FLAT_INSERTS = 400, 200
 """A greater mean and deviation than these are of mates that fell near each other by chance."""
-ENOUGH_SURVEYED = 1000
-"""Of so many true pairs, hundreds show their insert's length."""
+ENOUGH_SURVEYED = 500
+"""A tenth of so many pairs, if they showed their insert's length, would be enough to measure it."""
 MANY_FLAGGED, FEWEST_FLAGGED = 0.1, 5
 
 WHY_FEW = {
