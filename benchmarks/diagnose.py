@@ -1,16 +1,16 @@
-"""Say which stage lost each true transcript, and what kind of mistake each false one is.
+"""Say which step lost each true transcript, and what kind of mistake each false one is.
 
-    python benchmarks/diagnose.py truth.fa reads_1.fq.gz [reads_2.fq.gz] [--genome genome.fa] [--list]
+    python -m benchmarks.diagnose READS_1 [READS_2] [--genome GENOME] --truth TRUTH.fa
+    python -m benchmarks.diagnose READS_1 [READS_2] [--genome GENOME] --annotation GENES.gtf COMPLETE_GENOME
 
-A truth record whose header has `coverage=` below 5 is not expected, but a contig may match it. A match
-is judged on the graph: 90% of both lengths, and no different exon.
+For simulated reads, a truth record whose header has `coverage=` below 5 is not expected, but may be matched.
+For real ones, an annotated intron chain is expected if some read crosses each of its junctions.
 """
 
 import argparse
-import re
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -19,200 +19,175 @@ import dnaio
 import numpy as np
 from numpy.typing import NDArray
 
-from spata import pipeline
+from benchmarks.training.examples import localize
+from benchmarks.training.labels import MIN_MATCH, Annotated, K, Label, Truth, words
+from benchmarks.training.scoring import WANTED_COVERAGE
 from spata.assemble.graph._thread import Threader
-from spata.assemble.isoforms.candidates import Call
-from spata.assemble.isoforms.pieces import PieceGraph
-from spata.assemble.route import build_graphs, call_transcripts
-from spata.inputs import Library, Options, Source
-from spata.localize.index import default_cache
-from spata.pipeline.plan import BinStore
+from spata.assemble.isoforms.proposals import Proposals, propose
+from spata.assemble.judgement.judging import judge
+from spata.assemble.judgement.selection import select
+from spata.assemble.route import build_graphs
+from spata.inputs import Library, Source
+from spata.pipeline.plan import BinStore, Plan
 from spata.reads.chunk import UNKNOWN, Chunk
 from spata.reads.reader import Reader
-from spata.sequence import encode, reverse_complement
+from spata.sequence import decode, encode, reverse_complement
 
-MIN_COVERAGE = 5
-MIN_MATCH = 0.9
-MAX_FORK = 20
 PROBE = 60
 """A transcript that is no path is looked for in windows of this many bases."""
-K = 16
+OVERHANG = 12
+"""Bases of its first and last exon that stand for an annotated chain's ends."""
 
 
 @dataclass
-class Truth:
+class Expected:
+    key: object
+    """As in `Label.matches`."""
     name: str
     sequence: bytes
-    coverage: float
-    path: tuple[int, ...] = ()
-    """Empty if the graph does not hold it."""
-    overhangs: tuple[int, int] = (0, 0)
-    """Bases by which it passes each end of its path; negative if it stops short."""
+    least_match: float
 
 
-class Assembly:
-    """All graphs and calls of a job, with pieces numbered throughout."""
+class Graphs:
+    """All of a job's, to look sequences up in."""
 
-    def __init__(self, graphs: list[tuple[int, PieceGraph, list[Call]]]) -> None:
-        self.bins: list[int] = []
-        self.calls: list[tuple[tuple[int, ...], Call]] = []
-        sequences, edges = [], []
-        for number, graph, calls in graphs:
-            first = len(sequences)
-            sequences += [piece.sequence for piece in graph.pieces]
-            self.bins += [number] * len(graph.pieces)
-            edges += [(first + link.source, first + link.target) for link in graph.links]
-            self.calls += [(tuple(first + piece for piece in call.path), call) for call in calls]
-        self.lengths = list(map(len, sequences))
-        bases = np.frombuffer(b"".join(sequences), np.uint8)
-        self.threader = Threader(
-            bases, np.cumsum([0, *self.lengths]), np.array(edges, np.int32).reshape(-1, 2)
-        )
+    def __init__(self, graphs: list[tuple[int, Proposals]]) -> None:
+        sequences, edges, self.bins = [], [], []
+        for number, own in graphs:
+            edges += [
+                (len(sequences) + link.source, len(sequences) + link.target) for link in own.graph.links
+            ]
+            sequences += [piece.sequence for piece in own.graph.pieces]
+            self.bins += [number] * len(own.graph.pieces)
+        starts, bases = np.cumsum([0, *map(len, sequences)]), np.frombuffer(b"".join(sequences), np.uint8)
+        self.threader = Threader(bases, starts, np.array(edges, np.int32).reshape(-1, 2))
 
-    def locate(self, truth: Truth) -> None:
-        for sequence in truth.sequence, reverse_complement(truth.sequence):
-            found = self.threader.find(sequence)
-            if found and found[4] - found[3] >= MIN_MATCH * len(sequence) and not truth.path:
-                truth.path, start, end, first, last = found
-                truth.overhangs = first - start, len(sequence) - last - (self.lengths[truth.path[-1]] - end)
-
-    def bins_along(self, truth: Truth) -> list[int | None]:
-        bins = []
-        for at in range(0, len(truth.sequence) - PROBE + 1, PROBE):
-            probe = truth.sequence[at : at + PROBE]
-            found = self.threader.find(probe) or self.threader.find(reverse_complement(probe))
-            bins.append(self.bins[found[0][0]] if found else None)
-        return bins
-
-    def compare(self, truth: Truth, path: tuple[int, ...]) -> str:
-        """How a path differs from a true one: "same", "ends", "terminal exon" or "inner exon"."""
-        shared = [piece for piece in path if piece in truth.path]
-        (a, b), (c, d) = ((own.index(shared[0]), own.index(shared[-1]) + 1) for own in (path, truth.path))
-        if path[a:b] != truth.path[c:d]:
-            return "inner exon"
-        ours = self._length(path[:a]), self._length(path[b:])
-        theirs = (
-            self._length(truth.path[:c]) + truth.overhangs[0],
-            self._length(truth.path[d:]) + truth.overhangs[1],
-        )
-        if max(map(min, zip(ours, theirs, strict=True))) > MAX_FORK:
-            return "terminal exon"
-        matched = len(truth.sequence) - sum(max(0, extra) for extra in theirs)
-        return "same" if matched >= MIN_MATCH * max(len(truth.sequence), self._length(path)) else "ends"
-
-    def _length(self, path: tuple[int, ...]) -> int:
-        return sum(self.lengths[piece] for piece in path)
+    def bin_of(self, sequence: bytes, least_match: float = 0) -> int | None:
+        for found in map(self.threader.find, (sequence, reverse_complement(sequence))):
+            if found and found[4] - found[3] >= least_match * len(sequence):
+                return self.bins[found[0][0]]
+        return None
 
 
-def kmers(bases: NDArray[np.uint8]) -> NDArray[np.uint32]:
-    """The canonical 16-mer at each position."""
-    forward, reverse = (bases & 3).astype(np.uint32), (~bases & 3).astype(np.uint32)
-    for width in 1, 2, 4, 8:
-        forward = forward[:-width] << 2 * width | forward[width:]
-        reverse = reverse[width:] << 2 * width | reverse[:-width]
-    return np.minimum(forward, reverse)
+class Words:
+    """Those that some read has, on either strand."""
+
+    def __init__(self, chunks: Iterable[Chunk]) -> None:
+        self._seen = np.zeros(1 << 32, np.bool_)  # pages that are never touched cost nothing
+        for chunk in (chunk for chunk in chunks if len(chunk.bases) >= K):
+            self._seen[self._canonical(chunk.bases)] = True
+
+    @staticmethod
+    def _canonical(bases: NDArray[np.uint8]) -> NDArray[np.uint32]:
+        return np.minimum(words(bases), words(~bases[::-1])[::-1])
+
+    def present(self, sequence: bytes) -> NDArray[np.bool_]:
+        bases = np.frombuffer(sequence, np.uint8)
+        return self._seen[self._canonical(bases)] | (np.convolve(bases & UNKNOWN, np.ones(K), "valid") > 0)
+
+    def has_gap(self, expected: Expected) -> bool:
+        present = self.present(expected.sequence)
+        bounds = [-1, *np.flatnonzero(~present).tolist(), len(present)]
+        return max(right - left for left, right in pairwise(bounds)) + K < MIN_MATCH * len(expected.sequence)
 
 
-def seen_in(chunks: Iterator[Chunk]) -> NDArray[np.bool_]:
-    seen = np.zeros(1 << 32, np.bool_)  # pages that are never touched cost nothing
-    for chunk in chunks:
-        if len(chunk.bases) >= K:
-            seen[kmers(chunk.bases)] = True
-    return seen
+def expected_chains(annotated: Annotated, genome: Path, in_reads: Words) -> Iterator[Expected]:
+    with dnaio.open(genome) as records:
+        sequences = {record.id: record.sequence.upper() for record in records}
+    for name, introns in sorted(chain for chain in annotated.chains if chain[1] and chain[0] in sequences):
+        edges = [
+            introns[0][0] - OVERHANG,
+            *(edge for intron in introns for edge in intron),
+            introns[-1][1] + OVERHANG,
+        ]
+        exons = [
+            encode(sequences[name][start:end]) for start, end in zip(edges[::2], edges[1::2], strict=True)
+        ]
+        present = in_reads.present(b"".join(exons))
+        if present[np.cumsum(list(map(len, exons[:-1]))) - K // 2].all():
+            yield Expected((name, introns), f"{name}:{introns[0][0]}-{introns[-1][1]}", b"".join(exons), 0.99)
 
 
-def has_gap(truth: Truth, seen: NDArray[np.bool_]) -> bool:
-    bases = np.frombuffer(truth.sequence, np.uint8)
-    present = seen[kmers(bases)] | (np.convolve(bases & UNKNOWN, np.ones(K), "valid") > 0)
-    bounds = [-1, *np.flatnonzero(~present).tolist(), len(present)]
-    return max(right - left for left, right in pairwise(bounds)) + K < MIN_MATCH * len(bases)
-
-
-def explain(assembly: Assembly, truths: list[Truth]) -> tuple[dict[str, str], list[str]]:
-    """The fate of each truth that is a path, and the kind of each call."""
-    holders = defaultdict(list)
-    for truth in truths:
-        assembly.locate(truth)
-        for piece in truth.path:
-            holders[piece].append(truth)
-    seen: dict[str, set[str]] = defaultdict(set)
-    kinds = []
-    for path, call in assembly.calls:
-        near = {truth.name: truth for piece in path for truth in holders[piece]}
-        verdicts = {name: assembly.compare(truth, path) for name, truth in near.items()}
-        match = next((name for name in near if verdicts[name] == "same" and "found" not in seen[name]), None)
-        if match:
-            seen[match].add("filtered" if call.partial else "found")
-        for name in () if match or call.partial else near:
-            seen[name].add(verdicts[name])
-        wrong = ("same", "duplicate"), ("ends", "ends wrong"), ("terminal exon", "wrong terminal exon")
-        kind = next((kind for verdict, kind in wrong if verdict in verdicts.values()), "wrong inner exons")
-        kinds.append(
-            "partial" if call.partial else "true" if match else kind if near else "piece or background"
-        )
-    names = ("found", "found"), ("filtered", "filtered"), ("ends", "ends wrong")
-    fates = {
-        truth.name: next(
-            (fate for key, fate in names if key in seen[truth.name]), "path present but not chosen"
-        )
-        for truth in truths
-        if truth.path
-    }
-    return fates, kinds
-
-
-def why_no_path(
-    assembly: Assembly, truth: Truth, in_reads: NDArray[np.bool_], in_bins: NDArray[np.bool_]
-) -> str:
-    if has_gap(truth, in_reads):
+def why_no_candidate(expected: Expected, graphs: Graphs, in_reads: Words, in_bins: Words) -> str:
+    if graphs.bin_of(expected.sequence, expected.least_match) is not None:
+        return "in the graph, but not proposed"
+    if in_reads.has_gap(expected):
         return "gap in the reads"
-    if has_gap(truth, in_bins):
+    if in_bins.has_gap(expected):
         return "reads not localized"
-    bins = Counter(number for number in assembly.bins_along(truth) if number is not None)
+    probes = (
+        expected.sequence[at : at + PROBE] for at in range(0, len(expected.sequence) - PROBE + 1, PROBE)
+    )
+    bins = Counter(number for number in map(graphs.bin_of, probes) if number is not None)
     return "split across bins" if bins and max(bins.values()) < MIN_MATCH * bins.total() else "graph broken"
 
 
-def read_truths(path: Path) -> list[Truth]:
-    with dnaio.open(path) as records:
-        return [
-            Truth(record.id, encode(record.sequence.upper()), float(found[1]) if found else MIN_COVERAGE)
-            for record in records
-            for found in [re.search(r"coverage=(\S+)", record.name)]
-        ]
+def kind_of(label: Label, sequence: str, key: Truth | Annotated) -> str:
+    if label.true:
+        return "true"
+    if isinstance(key, Truth):
+        return key.mistake(sequence)
+    if label.fused:
+        return "two genes"
+    if label.unknown:
+        return "with an intron that is not annotated" if label.introns else "mostly not annotated exon"
+    return "annotated introns, but not their chain" if label.introns else "unspliced piece of a gene"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("truth", type=Path)
-    parser.add_argument("reads", type=Source.at, nargs="+")
-    parser.add_argument("--genome", type=Source.at)
+    parser.add_argument("reads", type=Path, nargs="+")
+    parser.add_argument("--genome", type=Path)
+    keys = parser.add_mutually_exclusive_group(required=True)
+    keys.add_argument("--truth", type=Path)
+    keys.add_argument("--annotation", type=Path, nargs=2)
     parser.add_argument("--list", action="store_true", help="also name each missed transcript")
     args = parser.parse_args()
-    libraries = [Library(tuple(args.reads[:1]), tuple(args.reads[1:]))]
-    index = args.genome and pipeline.index_genome(args.genome, default_cache())
-    with tempfile.TemporaryDirectory() as work:
-        plan = pipeline.localize(libraries, index, Options(), Path(work))
-        store, graphs = BinStore(Path(work), index), []
+    key = Truth(args.truth) if args.truth else Annotated(args.annotation[1], args.annotation[0])
+    with tempfile.TemporaryDirectory() as scratch:
+        index = localize(args.reads, args.genome, work := Path(scratch, "work"))
+        plan, store, proposed = Plan.load(work), BinStore(work, index), []
         for number in range(len(store.fragments)):
             built = build_graphs(store.open(number), plan.options, plan.profile)
-            for graph in built.graphs:
-                graphs.append(
-                    (number, graph, call_transcripts(graph, built.placer, plan.options, plan.profile)[0])
-                )
-        in_bins = seen_in(
+            judge(
+                own := [propose(graph, built.placer, plan.profile) for graph in built.graphs],
+                built.placer,
+                plan.profile,
+            )
+            proposed += [(number, proposals) for proposals in own]
+        in_bins = Words(
             chunk for number in range(len(store.fragments)) for chunk in store.open(number).chunks()
         )
-    in_reads = seen_in(Reader(libraries).chunks())
-    assembly, truths = Assembly(graphs), read_truths(args.truth)
-    fates, kinds = explain(assembly, truths)
-    tally: Counter[str] = Counter()
-    for truth in truths:
-        if truth.coverage >= MIN_COVERAGE:
-            fate = fates.get(truth.name) or why_no_path(assembly, truth, in_reads, in_bins)
-            tally[fate] += 1
-            if args.list and fate != "found":
-                print(f"{truth.name}\t{truth.coverage}\t{fate}")
-    for title, counts in ("True transcripts", tally), ("Assembled sequences", Counter(kinds)):
+    in_reads = Words(Reader([Library(*((Source.at(path),) for path in args.reads))]).chunks())
+
+    fates, kinds, cut = defaultdict(set), Counter(), plan.options.min_confidence
+    for _, proposals in proposed:
+        reported = [call for call in select(proposals, [], cut, plan.profile) if not call.partial]
+        for call in (own.call for own in proposals.chosen + proposals.others):
+            label = key.label(sequence := decode(call.sequence).upper())
+            fate = (
+                "found"
+                if call in reported
+                else "judged too doubtful"
+                if call.confidence < cut
+                else "other ends preferred"
+            )
+            for match in label.matches:
+                fates[match].add(fate)
+            kinds.update([kind_of(label, sequence, key)] if call in reported else [])
+    if isinstance(key, Truth):
+        names = [name for name, coverage in key.coverages.items() if coverage >= WANTED_COVERAGE]
+        expected = [Expected(name, name, encode(key.sequences[name]), MIN_MATCH) for name in names]
+    else:
+        expected = list(expected_chains(key, args.annotation[1], in_reads))
+    tally, graphs = Counter(), Graphs(proposed)
+    for own in expected:
+        tally[
+            fate := min(fates[own.key], default="") or why_no_candidate(own, graphs, in_reads, in_bins)
+        ] += 1
+        if args.list and fate != "found":
+            print(f"{own.name}\t{fate}")
+    for title, counts in ("Expected transcripts", tally), ("Sequences in transcripts.fa", kinds):
         print(title, *(f"{count:7}  {kind}" for kind, count in counts.most_common()), sep="\n")
 
 

@@ -50,8 +50,6 @@ MOVED = {
     "assemble.support": "assemble.graph.read_support",
     "assemble.survey": "profile.survey",
     "assemble.threads": "assemble.graph.threads",
-    "assemble.variants": "assemble.isoforms.frame_revision",
-    "assemble.verdicts": "assemble.judgement.verdicts",
     "assemble.zipping": "assemble.graph.zipping",
     "localize.bowtie2": "bowtie2",
     "localize.genome": "genome",

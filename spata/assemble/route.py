@@ -11,17 +11,16 @@ from spata.assemble.evidence.placer import Placer
 from spata.assemble.graph.building import build_components
 from spata.assemble.graph.nodes import Node
 from spata.assemble.graph.threads import Threads, thread_fragments
-from spata.assemble.isoforms import candidates as calling
-from spata.assemble.isoforms.candidates import Call
+from spata.assemble.isoforms.by_sample import sample_views
+from spata.assemble.isoforms.candidates import MIN_LENGTH
 from spata.assemble.isoforms.cutting import cut_pieces
-from spata.assemble.isoforms.intronic_pieces import intron_depths
 from spata.assemble.isoforms.known_paths import known_paths
-from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
-from spata.assemble.isoforms.path_choice import choose_paths
-from spata.assemble.isoforms.pieces import Path, PieceGraph
-from spata.assemble.isoforms.splicing import find_splicing
-from spata.assemble.judgement import verdicts
+from spata.assemble.isoforms.pieces import PieceGraph
+from spata.assemble.isoforms.proposals import propose
+from spata.assemble.isoforms.splicing import Splicing, find_splicing
+from spata.assemble.judgement.judging import judge
 from spata.assemble.judgement.loci import make_loci
+from spata.assemble.judgement.selection import LEAST_COVERAGE, View, select, select_given
 from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
 from spata.assemble.methods.strategy import Strategy
@@ -50,14 +49,28 @@ class Graphs:
     placer: Placer | None
     threads: Threads | None
     flags: list[str]
+    splicing: Splicing = field(default_factory=Splicing)
 
 
 def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequence[int]) -> Iterator[Locus]:
     """`samples` gives the sample of each library."""
-    built = build_graphs(reads, options, profile)
-    for graph in built.graphs:
-        calls, flags = call_transcripts(graph, built.placer, options, profile)
-        for locus in make_loci(graph, calls, built.placer, profile, samples):
+    built, method = build_graphs(reads, options, profile), STRATEGIES[options.method].call
+    graphs, placer, cut = built.graphs, built.placer, options.min_confidence
+    given = [method(graph, placer, profile) if method else ([], []) for graph in graphs]
+    proposed = [
+        propose(graph, placer, profile, [call.path for call in calls])
+        for graph, (calls, _) in zip(graphs, given, strict=True)
+    ]
+    judge(proposed, placer, profile)
+    for proposals, (calls, flags) in zip(proposed, given, strict=True):
+        if method:
+            calls = select_given(calls, proposals, cut)
+        else:
+            calls = select(
+                proposals, list(_judged_views(proposals.graph, placer, profile, samples)), cut, profile
+            )
+            flags = [] if proposals.finished else ["search_cut_short"]
+        for locus in make_loci(proposals.graph, calls, placer, profile, samples):
             locus.flags = built.flags + flags
             yield locus
 
@@ -86,35 +99,27 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
         if reads.annotation and placer
         else []
     )
-    graphs = list(cut_pieces(threads, find_splicing(threads, placer), profile, known))
-    return Graphs(graphs, placer, threads, flags)
+    splicing = find_splicing(threads, placer)
+    graphs = [graph for graph in cut_pieces(threads, splicing, profile, known) if len(graph.classes.counts)]
+    return Graphs(graphs, placer, threads, flags, splicing)
 
 
-def call_transcripts(
-    graph: PieceGraph, placer: Placer | None, options: Options, profile: Profile
-) -> tuple[list[Call], list[str]]:
-    if not len(graph.classes.counts):
-        return [], []
-    return STRATEGIES[options.method].call(graph, placer, profile)
-
-
-def _call_phased(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:
-    introns = intron_depths(graph)
-    mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
-    whole: list[Path] = [(0,)]
-    paths, finished = choose_paths(graph, mixture, introns, profile) if graph.links else (whole, True)
-    calls = calling.measure(graph, mixture, paths, placer, profile)
-    verdicts.judge(graph, calls, introns, paired=profile.paired)
-    return calls, [] if finished else ["search_cut_short"]
+def _judged_views(
+    graph: PieceGraph, placer: Placer | None, profile: Profile, samples: Sequence[int]
+) -> Iterator[View]:
+    for view, links in sample_views(graph, samples):
+        proposals = propose(view, placer, profile)
+        judge([proposals], placer, profile)
+        yield proposals, links
 
 
 def _worth_threading(nodes: list[Node]) -> bool:
     length, mass = sum(len(node.sequence) for node in nodes), sum(node.mass for node in nodes)
-    return length >= calling.MIN_LENGTH and mass >= calling.MIN_FRAGMENT_COVERAGE * calling.MIN_LENGTH
+    return length >= MIN_LENGTH and mass >= LEAST_COVERAGE * MIN_LENGTH
 
 
 STRATEGIES: dict[Method, Strategy] = {
-    "phased": Strategy(_call_phased),
+    "phased": Strategy(),
     "exhaustive": EXHAUSTIVE,
     "isotree": ISOTREE,
 }

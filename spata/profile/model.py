@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.genetic_code import STANDARD
 from spata.profile.introns import USUAL_INTRONS, Introns
 
 LONGEST_FRAGMENT = 1024
@@ -35,6 +36,17 @@ class Profile:
     """The share of assembled bases that differ from the genome given."""
     heterozygosity: float | None = None
     """The share of bases at which a gene's two alleles differ; None until it is measured."""
+    pre_mrna: float = 0.03
+    """At a typical splice site, the reads that run on into the intron for each that is spliced."""
+    genomic_dna: float = 0
+    """The coverage of sequence that is not transcribed."""
+    three_prime_bias: float = 1
+    """The coverage of a typical transcript's last fifth over that of its first."""
+    genetic_code: int = STANDARD
+    spliced_share: float = -1
+    """Of the well-covered transcripts that lie on the genome; negative if too few do."""
+    coding_share: float = 0.6
+    """Of a typical transcript's length. The rest is its untranslated ends."""
 
     @property
     def stranded(self) -> bool:

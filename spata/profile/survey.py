@@ -1,37 +1,31 @@
-"""Learn the libraries' strandedness, fragment lengths and roughness by assembling a few bins blind."""
+"""Learn what the libraries and the organism are like, by building the graphs of a few bins blind."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spata.assemble.graph.alleles import heterozygosity_findings, measure_heterozygosity
 from spata.assemble.graph.threads import Threads
-from spata.assemble.judgement.orientation import orient
-from spata.assemble.route import Bin, build_graphs, call_transcripts
-from spata.genetic_code import STANDARD
+from spata.assemble.route import Bin, build_graphs
 from spata.inputs import Options, Strandedness
+from spata.profile import coding, coverage, strandedness
+from spata.profile.contamination import Contamination
 from spata.profile.introns import USUAL_INTRONS, Introns
 from spata.profile.model import LONGEST_FRAGMENT, Profile
-from spata.profile.strandedness import Finding, Vote, find_strandedness
+from spata.profile.specimens import Specimen, find_specimens
 
-MIN_VOTE = 10
-"""Fragments of a library that a transcript needs to say anything of it."""
-MIN_LENGTHS = 50
-"""Measured fragments needed to trust their mean."""
 MIN_SPREAD = 0.15
 """Of the mean: positions are rounded, so lengths are never taken as more exact."""
-WINDOW = 12
-"""Cells, so about a hundred bases."""
-MIN_WINDOW_PAIR = 8
-"""Fragment ends in two windows that let them show more than counting noise."""
-PRIOR_PAIRS = 10
-"""The default roughness counts as this many pairs of windows."""
-MIN_ROUGHNESS = 0.02
+TYPICAL_FRAGMENTS = 100
+"""Beside a bin's deepest transcript, those with fewer are too often pieces, or intron."""
+LEAST_PLACED = 5
+"""Transcripts on the genome that can show what share is spliced."""
+NOTABLE_BIAS, NOTABLE_PRE_MRNA, NOTABLE_DNA = 3, 0.12, 0.5
+"""From these on, the user is told."""
 SENSES: dict[Strandedness, int] = {"forward": 1, "reverse": -1, "unstranded": 0}
 
 
@@ -48,10 +42,52 @@ class LibraryFacts:
 class Survey:
     profile: Profile
     libraries: list[dict[str, Any]]
-    """`strandedness` and `fragment_length` of each, for the summary."""
+    """`strandedness`, `fragment_length` and `profile` of each, for the summary."""
     warnings: list[str]
     organism: dict[str, Any]
     findings: list[str]
+
+
+class _Sample:
+    """What the sampled bins showed."""
+
+    def __init__(self, bins: Iterable[Bin], blind: Profile, options: Options) -> None:
+        self.libraries, self.genome_bases = len(blind.senses), 0
+        self.specimens: list[Specimen] = []
+        self.deepest: list[bytes] = []
+        self.typical: list[bytes] = []
+        self.spliced: list[bool] = []
+        self.threads: list[Threads] = []
+        self.lengths = np.zeros((self.libraries, LONGEST_FRAGMENT), np.int64)
+        self.fragments = np.zeros(self.libraries, np.int64)
+        self.windows = [np.empty((0, 2))]
+        self.contamination = Contamination(self.libraries)
+        for reads in bins:
+            self._add(reads, blind, replace(options, method="phased"))
+
+    def _add(self, reads: Bin, blind: Profile, options: Options) -> None:
+        built = build_graphs(reads, options, blind)
+        for chunk in reads.chunks():
+            self.fragments += np.bincount(chunk.libraries, minlength=self.libraries)
+        if not (threads := built.threads):
+            return
+        self.genome_bases = int(reads.index.starts[-1]) if reads.index else 0
+        self.lengths += threads.counter.length_counts()
+        self.threads.append(threads)
+        self.windows += coverage.neighbouring_windows(threads)
+        for graph in built.graphs:
+            self.contamination.add_graph(graph)
+        own = sorted(
+            find_specimens(threads, built.splicing, self.libraries), key=lambda one: -one.fragments.sum()
+        )
+        self.specimens += own
+        for specimen in own:
+            self.contamination.add_specimen(specimen, reads.share)
+        for specimen in own[: 1 + int(sum(one.fragments.sum() >= TYPICAL_FRAGMENTS for one in own[1:]))]:
+            self.typical.append(specimen.sequence)
+            if built.placer and (specimen.junctions or built.placer.place(specimen.sequence, reach=0)):
+                self.spliced.append(bool(specimen.junctions))
+        self.deepest += [specimen.sequence for specimen in own[:1]]
 
 
 def survey(
@@ -62,108 +98,109 @@ def survey(
     divergence: float = 0,
 ) -> Survey:
     fragments = max(1, sum(library.fragments for library in libraries))
-    bases = max(1, sum(library.bases for library in libraries)) / fragments
-    votes, lengths, neighbours, differences = _sample(
-        bins,
-        Profile((0,) * len(libraries), bases_per_fragment=bases, introns=introns, divergence=divergence),
-        options,
+    bases = max(1, sum(library.bases for library in libraries))
+    blind = Profile(
+        (0,) * len(libraries), bases_per_fragment=bases / fragments, introns=introns, divergence=divergence
     )
-    reports, warnings, senses, leaks, spans = [], [], [], [], []
-    for library, own, counts in zip(libraries, votes, lengths, strict=True):
-        finding = find_strandedness(own)
-        used = finding.resolve(library.declared)
-        if finding.contradicts(used):
-            warnings.append(
-                f"{library.name} was given as {used}, but its reads look {finding.found}. "
-                "It was assembled as given; run it again with strandedness auto unless you are sure."
-            )
-        measured = _mean_and_sd(counts) if library.paired else None
-        reports.append(_report(library.declared, finding, used, measured))
-        senses.append(SENSES[used])
-        leaks.append(finding.leak)
+    sample = _Sample(bins, blind, options)
+
+    code = (
+        coding.find_genetic_code(sample.deepest) if options.genetic_code == "auto" else options.genetic_code
+    )
+    strands = strandedness.find_all(sample.specimens, len(libraries), code)
+    used = [finding.resolve(library.declared) for library, finding in zip(libraries, strands, strict=True)]
+    lengths = [
+        coverage.mean_and_sd(counts) if library.paired else None
+        for library, counts in zip(libraries, sample.lengths, strict=True)
+    ]
+    oriented = [(own, strand) for own in sample.specimens if (strand := strandedness.sense_of(own, code))]
+    *biases, bias = coverage.three_prime_biases(oriented, len(libraries))
+    dna = sample.contamination.genomic_dna()
+    mean, sd = _pooled_length(libraries, lengths, fragments)
+    differences = [own.counter.differences() / max(1, int(own.coverage.sum())) for own in sample.threads]
+    profile = replace(
+        blind,
+        senses=tuple(SENSES[own] for own in used),
+        leak=max(finding.leak for finding in strands),
+        fragment_mean=round(mean, 1),
+        fragment_sd=round(sd, 1),
+        bases_per_fragment=round(blind.bases_per_fragment, 1),
+        roughness=coverage.roughness(np.concatenate(sample.windows)),
+        differences=round(median(differences or [0]), 4),
+        heterozygosity=measure_heterozygosity(sample.threads),
+        paired=2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
+        pre_mrna=sample.contamination.pre_mrna(),
+        genomic_dna=dna or 0,
+        three_prime_bias=bias or 1,
+        genetic_code=code,
+        spliced_share=round(fmean(sample.spliced), 2) if len(sample.spliced) >= LEAST_PLACED else -1,
+        coding_share=coding.coding_share(sample.typical, code),
+    )
+
+    dna_share = (
+        round(min(1, dna * sample.genome_bases / bases), 3)
+        if dna is not None and sample.genome_bases
+        else None
+    )
+    reports = [
+        {
+            "strandedness": finding.report(library.declared),
+            "fragment_length": length and {"mean": round(length[0], 1), "sd": round(length[1], 1)},
+            "surveyed_fragments": surveyed,
+            "profile": {"three_prime_bias": own_bias, "pre_mrna": unspliced, "genomic_dna": dna_share},
+        }
+        for library, finding, length, own_bias, unspliced, surveyed in zip(
+            libraries,
+            strands,
+            lengths,
+            biases,
+            sample.contamination.unspliced_shares(),
+            sample.fragments.tolist(),
+            strict=True,
+        )
+    ]
+    warnings = [
+        f"{library.name} was given as {own}, but its reads look {finding.found}. "
+        "It was assembled as given; run it again with strandedness auto unless you are sure."
+        for library, finding, own in zip(libraries, strands, used, strict=True)
+        if finding.contradicts(own)
+    ]
+    findings = _findings(profile) + (coding.code_findings(code) if options.genetic_code == "auto" else [])
+    return Survey(
+        profile, reports, warnings, {"genetic_code": code, "heterozygosity": profile.heterozygosity}, findings
+    )
+
+
+def _pooled_length(
+    libraries: Sequence[LibraryFacts], measured: list[tuple[float, float] | None], fragments: int
+) -> tuple[float, float]:
+    """The mean and standard deviation of what a fragment covers, over all libraries."""
+    spans = []
+    for library, length in zip(libraries, measured, strict=True):
         usual = (Profile.fragment_mean, Profile.fragment_sd)
-        mean, sd = measured or (usual if library.paired else (library.bases / max(1, library.fragments), 0))
+        mean, sd = length or (usual if library.paired else (library.bases / max(1, library.fragments), 0))
         spans.append((library.fragments / fragments, mean, sd))
     mean = max(1.0, sum(weight * own for weight, own, _ in spans))
     sd = math.sqrt(sum(weight * (sd**2 + (own - mean) ** 2) for weight, own, sd in spans))
-    sd = max(sd, MIN_SPREAD * mean)
-    profile = Profile(
-        tuple(senses),
-        max(leaks),
-        round(mean, 1),
-        round(sd, 1),
-        round(bases, 1),
-        _roughness(neighbours),
-        differences,
-        2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
-        introns,
-        divergence,
-    )
-    code = STANDARD if options.genetic_code == "auto" else options.genetic_code
-    return Survey(profile, reports, warnings, {"genetic_code": code}, [])
+    return mean, max(sd, MIN_SPREAD * mean)
 
 
-def _sample(
-    bins: Iterable[Bin], blind: Profile, options: Options
-) -> tuple[list[list[Vote]], NDArray[np.int64], NDArray[np.float64], float]:
-    """Each library's votes and fragment lengths; the ends in neighbouring windows; `Profile.differences`."""
-    options = replace(options, method="phased")
-    votes: list[list[Vote]] = [[] for _ in blind.senses]
-    lengths, neighbours = np.zeros((len(votes), LONGEST_FRAGMENT), np.int64), [np.empty((0, 2))]
-    rates = []
-    for reads in bins:
-        built = build_graphs(reads, options, blind)
-        if built.threads:
-            lengths += built.threads.counter.length_counts()
-            rates.append(built.threads.counter.differences() / max(1, int(built.threads.coverage.sum())))
-            neighbours += _neighbouring_windows(built.threads)
-        for graph in built.graphs:
-            for call in call_transcripts(graph, built.placer, options, blind)[0][:1]:
-                strand, orientation = orient([call], blind)
-                for own, (sense, antisense) in zip(
-                    votes, call.counts.reshape(-1, 2)[:, ::strand].tolist(), strict=True
-                ):
-                    if sense + antisense >= MIN_VOTE:
-                        own.append(Vote(sense / (sense + antisense), orientation))
-    return votes, lengths, np.concatenate(neighbours), round(median(rates or [0]), 4)
-
-
-def _report(
-    declared: Strandedness, finding: Finding, used: Strandedness, length: tuple[float, float] | None
-) -> dict[str, Any]:
-    strandedness = {"declared": declared, "found": finding.found, "used": used}
-    return {
-        "strandedness": {**strandedness, "sense_share": finding.sense_share, "evidence": finding.evidence},
-        "fragment_length": length and {"mean": round(length[0], 1), "sd": round(length[1], 1)},
-    }
-
-
-def _mean_and_sd(counts: NDArray[np.int64]) -> tuple[float, float] | None:
-    if counts.sum() < MIN_LENGTHS:
-        return None
-    lengths = np.arange(len(counts))
-    mean = int(counts @ lengths) / int(counts.sum())
-    return mean, max(0.0, int(counts @ lengths**2) / int(counts.sum()) - mean**2) ** 0.5
-
-
-def _neighbouring_windows(threads: Threads) -> list[NDArray[np.float64]]:
-    """The fragment ends in pairs of adjacent windows, away from the ends of transcripts."""
-    pairs = []
-    for ends in threads.counter.ends():
-        for node, (start, end) in zip(threads.nodes, pairwise(threads.cells.tolist()), strict=True):
-            start, end = (
-                start + (0 if node.predecessors else 3 * WINDOW),
-                end - (0 if node.successors else 3 * WINDOW),
-            )
-            if (count := (end - start) // WINDOW) > 1:
-                windows = ends[start : start + count * WINDOW].reshape(-1, WINDOW).sum(axis=1) / 2
-                pairs.append(np.column_stack([windows[:-1], windows[1:]]))
-    return pairs
-
-
-def _roughness(pairs: NDArray[np.float64]) -> float:
-    """The variance between neighbouring windows beyond counting noise, over their squared mean."""
-    first, second = pairs[pairs.sum(axis=1) >= MIN_WINDOW_PAIR].T
-    excess = 2 * ((first - second) ** 2 - (first + second)) / (first + second) ** 2
-    estimate = (math.fsum(excess) + PRIOR_PAIRS * Profile.roughness) / (len(excess) + PRIOR_PAIRS)
-    return round(max(MIN_ROUGHNESS, estimate), 3)
+def _findings(profile: Profile) -> list[str]:
+    found = []
+    if profile.three_prime_bias >= NOTABLE_BIAS:
+        found.append(
+            f"Coverage is about {profile.three_prime_bias:.0f} times as deep at the 3' end of transcripts "
+            "as at the 5' end, as from degraded RNA. This was allowed for, but faint genes may lack their "
+            "5' ends."
+        )
+    if profile.pre_mrna >= NOTABLE_PRE_MRNA:
+        found.append(
+            f"About {profile.pre_mrna / (1 + profile.pre_mrna):.0%} of the reads at a typical splice site "
+            "are unspliced, as in total or nuclear RNA. Each intron was judged against its own gene's level."
+        )
+    if profile.genomic_dna >= NOTABLE_DNA:
+        found.append(
+            f"Reads go on beyond the ends of genes at about {profile.genomic_dna:g}x, as from genomic DNA. "
+            "They were treated as background."
+        )
+    return found + heterozygosity_findings(profile.heterozygosity)

@@ -1,45 +1,35 @@
 """Open reading frames, as evidence of strand and of completeness."""
 
+from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
-from spata.sequence import plain, reverse_complement
-
-_STOP, _START = b"\1", b"\2"
-_KINDS = np.zeros(64, np.uint8)
-_KINDS[[0o60, 0o62, 0o70]] = ord(_STOP)  # TAA, TAG, TGA
-_KINDS[0o16] = ord(_START)  # ATG
+from spata.assemble.evidence import _frames
+from spata.genetic_code import stop_codons
 
 
-class Frame(NamedTuple):
-    codons: int
-    closed: bool
-    """A stop codon ends it, and not the end of the sequence."""
+class Frames(NamedTuple):
+    """Of one strand of a sequence."""
+
+    start: int
+    end: int
+    """The longest coding part: from an ATG or the sequence's start, up to a stop or the sequence's end."""
+    longest_run: int
+    """The most codons without a stop."""
+    protein: int
+    """The most codons from an ATG on."""
+    other: int
+    """The codons of the longest coding part beside the first."""
+
+    @property
+    def codons(self) -> int:
+        return (self.end - self.start) // 3
 
 
-def _open_runs(sequence: bytes) -> list[list[bytes]]:
-    """For each of the three frames, the runs of codons between stops, with a byte for each codon."""
-    bases = np.frombuffer(plain(sequence), np.uint8)
-    kinds = _KINDS[bases[:-2] << 4 | bases[1:-1] << 2 | bases[2:]].tobytes()
-    return [kinds[frame::3].split(_STOP) for frame in range(3)]
+def find_frames(sequence: bytes, strand: int, code: int) -> Frames:
+    """On strand 1 or -1, under the genetic code of this number."""
+    return Frames._make(_frames.scan(sequence, strand, _stop_bits(code)))
 
 
-def longest_protein(sequence: bytes) -> int:
-    """The most codons from an ATG to a stop or the end."""
-    runs = (run for own in _open_runs(sequence) for run in own if _START in run)
-    return max((len(run) - run.index(_START) for run in runs), default=0)
-
-
-def longest_frame(sequence: bytes) -> Frame:
-    runs = [list(map(len, own)) for own in _open_runs(sequence)]
-    longest = max(map(max, runs))
-    return Frame(longest, all(own[-1] < longest for own in runs))
-
-
-def sense_frame(sequence: bytes, strand: int) -> Frame:
-    """The longest open frame on strand 1 or -1, or on either for 0."""
-    return max(
-        longest_frame(sequence if own > 0 else reverse_complement(sequence))
-        for own in ((strand,) if strand else (1, -1))
-    )
+@cache
+def _stop_bits(code: int) -> int:
+    return sum(1 << int(codon.translate(str.maketrans("ACGT", "0123")), 4) for codon in stop_codons(code))

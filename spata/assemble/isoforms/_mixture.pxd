@@ -47,3 +47,4 @@ cdef class Mixture:
     cdef void expect(self, vector[int32_t] &chosen, vector[double] &rates, vector[double] &expected) except *
     cdef int32_t intern(self, vector[int32_t] &path) except -1
     cdef double fit(self, vector[int32_t] &chosen, vector[double] &rates, double tolerance) except *
+    cdef vector[int32_t] intern_all(self, paths) except *

@@ -19,7 +19,12 @@ class Mixture:
         length_weights: NDArray[np.float64],
         fragment_length: float,
     ) -> None: ...
-    def estimate(
-        self, paths: Sequence[Sequence[int]], background_scale: float
-    ) -> tuple[NDArray[np.float64], list[float]]:
-        """Each path's share of each column of the counts, and its effective length."""
+    def focus(self, first_column: int, end_column: int, background_scale: float) -> None: ...
+    def rates(
+        self, paths: Sequence[Sequence[int]], start: NDArray[np.float64] | None = None
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], float]: ...
+    def share_out(
+        self, paths: Sequence[Sequence[int]], rates: NDArray[np.float64], first_column: int, end_column: int
+    ) -> NDArray[np.float64]: ...
+
+def effective_length(length: float, fragment_length: float) -> float: ...

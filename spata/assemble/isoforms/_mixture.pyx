@@ -199,8 +199,7 @@ cdef class Mixture:
                 self.counts[classes + pieces + self.members[self.member_starts[group + 1] - 1] - self.first_piece] -= count / 2
 
     cdef double room(self, double length) noexcept nogil:
-        """The places in so many bases at which a fragment can start. Some are short, so it is never none."""
-        return length - SHORTFALL * self.fragment_length * (1 - exp(-length / self.fragment_length))
+        return room(length, self.fragment_length)
 
     cdef int32_t intern(self, vector[int32_t] &path) except -1:
         """Number the path and list the classes of fragment that it could have given."""
@@ -295,26 +294,55 @@ cdef class Mixture:
             for entry in self.columns[chosen[i]]:
                 expected[entry.index] += entry.weight * rates[i]
 
-    def estimate(self, paths, double background_scale):
-        """Share out each library's fragments among the paths. Also return their effective lengths."""
-        cdef vector[int32_t] chosen, path
-        cdef vector[double] rates, expected
+    def focus(self, int first_column, int end_column, double background_scale):
+        """From now on, see only the fragments in these columns of the counts."""
+        self.weigh(first_column, end_column, background_scale)
+
+    def rates(self, paths, start=None):
+        """The likeliest rates; those of `start`, scaled to as many fragments; and the log-likelihood between."""
+        cdef vector[int32_t] chosen = self.intern_all(paths)
+        cdef vector[double] rates
+        cdef int32_t path
+        if start is None:
+            for path in chosen:
+                rates.push_back(self.first_rate(path) / chosen.size())
+        else:
+            rates = start
+        cdef vector[double] first = rates
+        cdef double best = self.fit(chosen, rates, 1e-3), before = 0, after = 0
+        for path in range(chosen.size()):
+            before += first[path] * self.exposures[chosen[path]]
+            after += rates[path] * self.exposures[chosen[path]]
+        for path in range(chosen.size()):
+            first[path] *= after / before if before else 0
+        return np.array(rates), np.array(first), best - self.problem.likelihood(first.data())
+
+    def share_out(self, paths, vector[double] rates, int first_column, int end_column):
+        """Each path's share of the fragments in these columns, if the paths have these rates."""
+        cdef vector[int32_t] chosen = self.intern_all(paths)
+        cdef vector[double] expected
         cdef Entry entry
-        cdef Py_ssize_t i, column, side
-        for path in paths:
-            chosen.push_back(self.intern(path))
-        result = np.zeros((chosen.size(), self.class_counts.shape[1]))
+        cdef Py_ssize_t i, column
+        result = np.zeros((chosen.size(), end_column - first_column))
         cdef double[:, ::1] shares = result
-        for column in range(0, shares.shape[1], 2):
-            self.weigh(column, column + 2, background_scale)
-            rates.clear()
-            for i in range(chosen.size()):
-                rates.push_back(self.first_rate(chosen[i]) / chosen.size())
-            self.fit(chosen, rates, 1e-3)
-            self.expect(chosen, rates, expected)
-            for i in range(chosen.size()):
-                for entry in self.columns[chosen[i]]:
-                    for side in range(column, column + 2 if entry.index < self.splits.shape[0] else 0):
-                        shares[i, side] += self.class_counts[entry.index, side] * entry.weight * rates[i] / expected[entry.index]
-        self.weigh(0, shares.shape[1], 1)
-        return result, [self.exposures[i] for i in chosen]
+        self.expect(chosen, rates, expected)
+        for i in range(chosen.size()):
+            for entry in self.columns[chosen[i]]:
+                for column in range(first_column, end_column if entry.index < self.splits.shape[0] else 0):
+                    shares[i, column - first_column] += self.class_counts[entry.index, column] * entry.weight * rates[i] / expected[entry.index]
+        return result
+
+    cdef vector[int32_t] intern_all(self, paths) except *:
+        cdef vector[int32_t] numbers, path
+        for path in paths:
+            numbers.push_back(self.intern(path))
+        return numbers
+
+
+def effective_length(double length, double fragment_length):
+    return room(length, fragment_length)
+
+
+cdef inline double room(double length, double fragment_length) noexcept nogil:
+    """The places in so many bases at which a fragment can start. Some are short, so it is never none."""
+    return length - SHORTFALL * fragment_length * (1 - exp(-length / fragment_length))

@@ -1,6 +1,15 @@
+from collections.abc import Sequence
+
 from spata.assemble.isoforms._mixture import Mixture
 from spata.assemble.isoforms._proposals import Proposer
 
+Path = tuple[int, ...]
+Row = tuple[Path, int, bool, float, float, float, float, float]
+
 class Search:
     def __init__(self, mixture: Mixture, proposer: Proposer) -> None: ...
-    def run(self, budget: int, spare: int) -> tuple[list[tuple[int, ...]], bool]: ...
+    def run(self, budget: int, spare: int) -> bool: ...
+    def appraise_chosen(self) -> list[Row]: ...
+    def appraise_others(
+        self, offered: Sequence[tuple[Path, int]], least: float, budget: int
+    ) -> list[Row]: ...

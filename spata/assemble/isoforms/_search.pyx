@@ -1,5 +1,6 @@
 """Search for the set of paths that best explains the fragments. See path_choice.py."""
 
+from libc.math cimport HUGE_VAL
 from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
@@ -10,6 +11,7 @@ from spata.assemble.isoforms._proposals cimport Proposal, Proposer
 cdef double TOLERANCE = 0.02  # of a log-likelihood
 cdef double LEAST_GAIN = 0.05
 cdef double NEAR_MISS = 3  # a move estimated to lose less than this is tried exactly
+cdef double PLAUSIBLE = 0.05  # the weight of a fragment's length in a path that could well have given it
 
 cdef enum:
     PATIENCE = 8  # moves that may fail in one round
@@ -25,7 +27,7 @@ cdef class Search:
         Mixture mixture
         Proposer proposer
         Problem small
-        vector[int32_t] chosen, kept
+        vector[int32_t] chosen, kept, claims
         vector[double] rates, expected
         double score
         int32_t banned
@@ -40,8 +42,8 @@ cdef class Search:
                 return i
         return -1
 
-    cdef double estimate(self, Proposal proposal) except *:
-        """The gain from adding a path, or from putting it in its parent's place, with all others held still."""
+    cdef double isolate(self, Proposal proposal) except *:
+        """Set up the small problem of a path and its parent, with all others held still. Return its likelihood."""
         cdef vector[Entry] nothing
         cdef vector[Entry] *new = &self.mixture.columns[proposal.path]
         cdef vector[Entry] *old = &self.mixture.columns[proposal.parent] if proposal.parent >= 0 else &nothing
@@ -63,23 +65,30 @@ cdef class Search:
             self.small.end_row(self.mixture.counts[row], max(rest, self.mixture.backgrounds[row]))
         self.small.rates.push_back(0)
         self.small.rates.push_back(rate)
-        cdef double before = self.small.likelihood(self.small.rates.data())
+        rest = self.small.likelihood(self.small.rates.data())
         self.small.rates[0], self.small.rates[1] = rate / 2 if rate else self.mixture.first_rate(proposal.path), rate / 2
-        cdef double gain = self.small.solve(10 * TOLERANCE) - before - self.proposer.cost(proposal.path)
+        return rest
+
+    cdef double without_parent(self) noexcept nogil:
+        """The likelihood of the small problem, once solved, if the path takes all."""
+        self.small.rates[0], self.small.rates[1] = self.small.rates[0] + self.small.rates[1], 0
+        self.small.em_step()
+        return self.small.likelihood(self.small.rates.data())
+
+    cdef double estimate(self, Proposal proposal) except *:
+        """The gain from adding a path, or from putting it in its parent's place."""
+        cdef double before = self.isolate(proposal) + self.proposer.cost(proposal.path)
+        cdef double gain = self.small.solve(10 * TOLERANCE) - before
         if proposal.parent < 0 or gain + self.proposer.cost(proposal.parent) < -NEAR_MISS:
             return gain
         gain -= self.proposer.nesting_cost(proposal.path, proposal.parent)
-        self.small.rates[0], self.small.rates[1] = self.small.rates[0] + self.small.rates[1], 0
-        self.small.em_step()
-        rest = self.small.likelihood(self.small.rates.data()) - before
-        return max(gain, rest - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent))
+        return max(gain, self.without_parent() - before + self.proposer.cost(proposal.parent))
 
     cdef double evaluate(self, vector[int32_t] &paths, vector[double] &rates) except *:
         """Fit the paths, drop those that get nothing, and return the score."""
         cdef double score = self.mixture.fit(paths, rates, TOLERANCE)
         cdef int i
-        cdef int32_t inner, outer
-        cdef double nesting
+        cdef int32_t inner
         for i in range(<int>paths.size() - 1, -1, -1):
             if rates[i] > 0:
                 score -= self.proposer.cost(paths[i])
@@ -87,11 +96,15 @@ cdef class Search:
                 paths.erase(paths.begin() + i)
                 rates.erase(rates.begin() + i)
         for inner in paths:
-            nesting = 0
-            for outer in paths:
-                nesting = max(nesting, self.proposer.nesting_cost(inner, outer))
-            score -= nesting
+            score -= self.nesting(inner, paths)
         return score
+
+    cdef double nesting(self, int32_t inner, vector[int32_t] &paths) noexcept nogil:
+        cdef double cost = 0
+        cdef int32_t outer
+        for outer in paths:
+            cost = max(cost, self.proposer.nesting_cost(inner, outer))
+        return cost
 
     cdef bint attempt(self, int32_t add, int32_t also_add, int32_t drop, int32_t also_drop) except -1:
         """Make the change if it raises the score. -1 stands for no path."""
@@ -203,12 +216,93 @@ cdef class Search:
         self.chosen, self.rates, self.score = best, rates, score
 
     def run(self, int64_t budget, int64_t spare):
-        """Return the paths, and whether the search ended within its budget. `spare` steps may improve them."""
+        """Return whether the search ended within its budget. `spare` steps may improve its choice."""
         self.banned = -1
         self.climb(budget)
         finished = self.steps() < budget
         self.shake(min(budget, self.steps() + spare))
-        return [tuple(self.mixture.paths[path]) for path in self.chosen], finished
+        return finished
+
+    cdef double own_fragments(self, int32_t path) noexcept nogil:
+        """Those that the path could have given, and none of the paths counted in `claims`."""
+        cdef double total = 0
+        cdef Entry entry
+        for entry in self.mixture.columns[path]:
+            if entry.index < self.claims.size() and entry.weight >= PLAUSIBLE and not self.claims[entry.index]:
+                total += self.mixture.counts[entry.index]
+        return total
+
+    cdef void claim(self, int32_t path, int change) noexcept nogil:
+        cdef Entry entry
+        for entry in self.mixture.columns[path]:
+            if entry.index < self.claims.size() and entry.weight >= PLAUSIBLE:
+                self.claims[entry.index] += change
+
+    def appraise_chosen(self):
+        """A row for each chosen path, as `Appraisal` has it. This comes before `appraise_others`."""
+        cdef vector[int32_t] paths
+        cdef vector[double] rates
+        cdef int32_t path
+        cdef size_t i
+        cdef double whole = self.mixture.fit(self.chosen, self.rates, TOLERANCE), gain, cost
+        self.claims.assign(self.mixture.splits.shape[0], 0)
+        for path in self.chosen:
+            self.claim(path, 1)
+        rows = []
+        for i in range(self.chosen.size()):
+            paths, rates, path = self.chosen, self.rates, self.chosen[i]
+            paths.erase(paths.begin() + i)
+            rates.erase(rates.begin() + i)
+            gain, cost = whole - self.mixture.fit(paths, rates, TOLERANCE), self.proposer.cost(path) + self.nesting(path, paths)
+            self.claim(path, -1)
+            rows.append((
+                tuple(self.mixture.paths[path]), i, True, self.rates[i] * self.mixture.exposures[path],
+                gain, gain - cost, 0.0, self.own_fragments(path),
+            ))
+            self.claim(path, 1)
+        return rows
+
+    def appraise_others(self, offered, double least, int64_t budget):
+        """Rows for the neighbours of the chosen paths that lose less than `least`, and for all that are `offered`.
+
+        Each of those is a path and the rank of its parent, or -1.
+        """
+        cdef vector[int32_t] pieces
+        cdef Proposal proposal
+        cdef size_t i, own
+        cdef double before, gain, added, replaced, rate
+        cdef bint replaces
+        budget += self.steps()
+        self.mixture.expect(self.chosen, self.rates, self.expected)
+        self.proposer.propose(self.chosen, self.expected, budget)
+        own = self.proposer.proposals.size()
+        for pieces, parent in offered:
+            proposal = Proposal(self.proposer.intern(pieces), self.chosen[parent] if parent >= 0 else -1)
+            self.proposer.proposals.push_back(proposal)
+        rows = []
+        for i in range(self.proposer.proposals.size()):
+            proposal = self.proposer.proposals[i]
+            if proposal.path < 0 or self.rank(proposal.path) >= 0 or (i < own and self.steps() > budget):
+                continue
+            before = self.isolate(proposal)
+            gain = self.small.solve(10 * TOLERANCE) - before
+            rate, replaced = self.small.rates[0], -HUGE_VAL
+            added = gain - self.proposer.cost(proposal.path) - self.nesting(proposal.path, self.chosen)
+            if proposal.parent >= 0:
+                replaced = self.without_parent() - before - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent)
+            if i < own and max(added, replaced) < least:
+                continue
+            replaces = proposal.parent >= 0 and (i >= own or replaced > added)
+            if replaces:
+                rate = self.small.rates[0]
+                self.claim(proposal.parent, -1)
+            rows.append((
+                tuple(self.mixture.paths[proposal.path]), self.rank(proposal.parent), replaces,
+                rate * self.mixture.exposures[proposal.path], gain, added, replaced, self.own_fragments(proposal.path),
+            ))
+            if replaces:
+                self.claim(proposal.parent, 1)
+        return rows
 
 
 cdef bint better(const Move &a, const Move &b) noexcept nogil:

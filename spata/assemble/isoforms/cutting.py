@@ -11,9 +11,9 @@ from spata.assemble.graph._fragments import CELL
 from spata.assemble.graph.threads import Threads
 from spata.assemble.isoforms._classes import Classifier
 from spata.assemble.isoforms.coverage_steps import find_steps
-from spata.assemble.isoforms.frame_revision import VALLEY
 from spata.assemble.isoforms.known_paths import KnownPath
 from spata.assemble.isoforms.pieces import Classes, Link, Path, Piece, PieceGraph
+from spata.assemble.isoforms.reshaping import THIN
 from spata.assemble.isoforms.splicing import Joint, Splicing
 from spata.profile.model import Profile
 
@@ -89,8 +89,8 @@ class _Cutting:
                 start, end = self.threads.starts[vertex : vertex + 2].tolist()
                 inner = self.threads.coverage[start + VALLEY_MARGIN : end - VALLEY_MARGIN]
                 lowest = int(inner.argmin())
-                if inner[lowest] + 1 <= VALLEY * node.coverage:
-                    thick = np.flatnonzero(inner > VALLEY * node.coverage)
+                if inner[lowest] + 1 <= THIN * node.coverage:
+                    thick = np.flatnonzero(inner > THIN * node.coverage)
                     around = thick[thick < lowest][-1:].tolist() + thick[thick > lowest][:1].tolist()
                     yield from (self._cell(vertex, VALLEY_MARGIN + at) for at in (lowest, *around))
 
@@ -128,8 +128,9 @@ class _Cutting:
             strand = inside[0][1] if inside else 0
             rise, fall = self.rises.get(cell), self.falls.get(end_cell)
             shadow = threads.nodes[vertex].shadow
+            bases, depths = pool[start:end], threads.coverage[start:end]
             pieces.append(
-                Piece(pool[start:end], coverage, shadow, strand, rise, fall, strays[vertex], junctions)
+                Piece(bases, coverage, shadow, strand, rise, fall, strays[vertex], junctions, depths)
             )
         return pieces
 

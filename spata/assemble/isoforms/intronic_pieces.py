@@ -5,13 +5,13 @@ from spata.assemble.isoforms.pieces import PieceGraph
 OWN_SPLICING = 0.3
 """A piece is an exon if spliced reads that enter or leave it come to this share of its coverage."""
 MOST_RETAINED = 0.6
-"""So is a piece with this much coverage for each read that splices it out."""
+"""So is a piece with this much coverage for each read that splices it out, beyond what pre-mRNA may give."""
 CARRY = 200
 """Bases from a junction over which its reads vouch for an exon."""
 
 
-def intron_depths(graph: PieceGraph) -> list[float]:
-    """For each piece, the reads that splice it out; 0 unless it seems to be intron."""
+def intron_depths(graph: PieceGraph, pre_mrna: float = 0) -> list[float]:
+    """For each piece, the reads that splice it out; 0 unless it seems to be intron. See `Background`."""
     count = len(graph.pieces)
     leaving, entering = [0.0] * count, [0.0] * count
     for source, target, support, joint in graph.links:
@@ -25,8 +25,9 @@ def intron_depths(graph: PieceGraph) -> list[float]:
         bool(piece.strand) or reads >= OWN_SPLICING * max(piece.coverage, 1)
         for piece, reads in zip(graph.pieces, own, strict=True)
     ]
-    after_donor = _spread(unspliced, leaving, exonic, graph)
-    before_acceptor = _spread(backwards, entering, exonic, graph)
+    most = MOST_RETAINED + 2 * pre_mrna
+    after_donor = _spread(unspliced, leaving, exonic, graph, most)
+    before_acceptor = _spread(backwards, entering, exonic, graph, most)
     return list(map(max, after_donor, before_acceptor))
 
 
@@ -44,11 +45,11 @@ def _carry(
 
 
 def _spread(
-    links: list[tuple[int, int]], spliced: list[float], exonic: list[bool], graph: PieceGraph
+    links: list[tuple[int, int]], spliced: list[float], exonic: list[bool], graph: PieceGraph, most: float
 ) -> list[float]:
     depths = [0.0] * len(exonic)
     for source, target in links:
         depth = max(depths[source], spliced[source])
-        if not exonic[target] and graph.pieces[target].coverage < MOST_RETAINED * depth:
+        if not exonic[target] and graph.pieces[target].coverage < most * depth:
             depths[target] = max(depths[target], depth)
     return depths

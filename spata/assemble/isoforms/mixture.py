@@ -7,28 +7,25 @@ Real coverage is uneven, but a bias at one place acts alike on every isoform tha
 piece has a gamma-distributed factor of its own, integrated out: the number of fragment ends in a piece
 is negative binomial and says little, while their division among junctions keeps its full weight.
 
-A background, in proportion to the depth nearby, stands for pre-mRNA and artifacts.
+A background stands for pre-mRNA, genomic DNA and artifacts: see background.py.
 """
-
-import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble.isoforms._mixture import Mixture
+from spata.assemble.isoforms.background import Background
 from spata.assemble.isoforms.pieces import PieceGraph
 from spata.profile.model import Profile
 
 BACKGROUND = 0.0005
 """Of the depth nearby: misplaced reads, chimeras and splicing errors."""
-INTRON_BACKGROUND = 0.06
-"""Of the reads that splice an intron out: the pre-mRNA that a poly(A) library has."""
+PRE_MRNA_MARGIN = 1.5
+"""Introns differ in how long they last, so their background is this many times the gene's rate."""
 LEAST_BACKGROUND = 0.02
 """In coverage, however shallow the locus."""
 SHORTEST_TIP = 70
 """A shorter first or last exon is more likely cut short by too few reads, so it counts as this long."""
-REACH = 2000
-"""Bases over which a gene's depth fades as the measure of its neighbours' background."""
 EVENNESS = 0.0005
 """The factor's shape for each base, times the library's roughness: a twentieth of what the roughness of a
 hundred bases would give, because biases also drift over far more than that."""
@@ -36,22 +33,13 @@ DEEP_EVENNESS, BACKGROUND_EVENNESS = 0.03, 2
 """Added in proportion to depth and to background, or a factor could blow background up to any depth."""
 
 
-def nearby_depths(graph: PieceGraph) -> list[float]:
-    """For each piece, the coverage of the deepest pieces around it, faded by distance."""
-    depths = [piece.coverage for piece in graph.pieces]
-    fades = [math.exp(-len(piece.sequence) / REACH) for piece in graph.pieces]
-    for source, target, _, _ in graph.links:
-        depths[target] = max(depths[target], depths[source] * fades[target])
-    for source, target, _, _ in reversed(graph.links):
-        depths[source] = max(depths[source], depths[target] * fades[source])
-    return depths
-
-
-def make_mixture(graph: PieceGraph, depths: list[float], introns: list[float], profile: Profile) -> Mixture:
+def make_mixture(graph: PieceGraph, background: Background, profile: Profile) -> Mixture:
     classes = graph.classes
-    rates = np.array(depths) / profile.bases_per_fragment
-    backgrounds = BACKGROUND * rates
-    backgrounds += (INTRON_BACKGROUND * np.array(introns) + LEAST_BACKGROUND) / profile.bases_per_fragment
+    rates = np.array(background.nearby) / profile.bases_per_fragment
+    stray = PRE_MRNA_MARGIN * background.pre_mrna * np.array(background.introns) + LEAST_BACKGROUND
+    if profile.genomic_dna:
+        stray += [profile.genomic_dna * (not piece.junctions) for piece in graph.pieces]
+    backgrounds = BACKGROUND * rates + stray / profile.bases_per_fragment
     return Mixture(
         _exposed_lengths(graph),
         classes.first_piece,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from spata.assemble.isoforms._mixture import Mixture
 from spata.assemble.isoforms._proposals import Proposer
 from spata.assemble.isoforms._search import Search
-from spata.assemble.isoforms.pieces import Link, Path, PieceGraph
+from spata.assemble.isoforms.pieces import Link, PieceGraph
 from spata.profile.model import Profile
 
 PATH_COST, PATH_DEPTH_COST = 2.5, 0.002
@@ -31,7 +31,7 @@ LAST_EXON = 0.5
 NESTED_COST, NESTED_DEPTH_COST = 20.0, 0.5
 """Added, times the library's roughness, for a path that is only a part of another."""
 DRIFT = 0.1
-"""Added to the roughness there: even a smooth library drifts along a transcript."""
+"""Added to the roughness there: even a smooth library drifts along a transcript, and a biased one more."""
 RAMP, RAMP_COST, RAMP_DEPTH_COST = 150, 10.0, 0.3
 """Added for an end within so many bases of a dead end at which single reads thin out anyway."""
 INTRON_COST = 3.0
@@ -48,8 +48,8 @@ SPARE = 2000
 
 def choose_paths(
     graph: PieceGraph, mixture: Mixture, introns: list[float], profile: Profile
-) -> tuple[list[Path], bool]:
-    """Return the paths, and whether the search ended within its budget."""
+) -> tuple[Search, bool]:
+    """Return the search, which holds the paths, and whether it ended within its budget."""
     starts, nested_starts = _end_costs(graph, profile, backwards=True)
     ends, nested_ends = _end_costs(graph, profile, backwards=False)
     proposer = Proposer(
@@ -64,7 +64,8 @@ def choose_paths(
     )
     for path in graph.known:
         proposer.hint(path, KNOWN_SHARE)
-    return Search(mixture, proposer).run(BUDGET, int(SPARE * graph.classes.counts.sum()))
+    search = Search(mixture, proposer)
+    return search, search.run(BUDGET, int(SPARE * graph.classes.counts.sum()))
 
 
 def _link_cost(link: Link, introns: list[float]) -> float:
@@ -79,6 +80,7 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
         here, beyond = (link.target, link.source) if backwards else (link.source, link.target)
         onward[here].append((beyond, link))
     depth_cost = END_DEPTH_COST if profile.paired else SINGLE_END_DEPTH_COST
+    drift = DRIFT * max(profile.three_prime_bias, 1 / profile.three_prime_bias)
     costs, nested, last_exon = [0.0] * len(onward), [0.0] * len(onward), [True] * len(onward)
     for number in range(len(onward))[:: 1 if backwards else -1]:
         if not onward[number]:
@@ -90,7 +92,7 @@ def _end_costs(graph: PieceGraph, profile: Profile, *, backwards: bool) -> NDArr
             sound += not joint.odd
             plain = last_exon[beyond] and not (joint.spliced or graph.pieces[beyond].strand)
             last_exon[number] = plain and len(onward[number]) == 1
-        nested[number] = (profile.roughness + DRIFT) * (NESTED_COST + NESTED_DEPTH_COST * reads)
+        nested[number] = (profile.roughness + drift) * (NESTED_COST + NESTED_DEPTH_COST * reads)
         step = graph.pieces[number].rise if backwards else graph.pieces[number].fall
         payments = 1 + spliced / reads + (1 / (1 + (step.sharpness / SHARP) ** 2) if step else 1)
         reads *= min(1, 2 * step.ratio) if step else 1

@@ -1,8 +1,10 @@
 """The graph from which paths are chosen. Its vertices, *pieces*, are never only partly in a transcript."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +30,8 @@ class Piece(NamedTuple):
     """Reads whose mate is missing from the graph, to the left and to the right of its vertex."""
     junctions: Sequence[tuple[int, int]] = ()
     """The offset of each junction with splice signals inside it, and the reads that cross there."""
+    depths: NDArray[np.int32] = np.empty(0, np.int32)
+    """The reads on each base."""
 
 
 class Link(NamedTuple):
@@ -73,4 +77,47 @@ class PieceGraph:
     """The paths of annotated transcripts."""
 
     def spell(self, path: Path) -> bytes:
-        return b"".join(self.pieces[piece].sequence for piece in path)
+        return b"".join([self.pieces[piece].sequence for piece in path])
+
+    def length(self, pieces: Iterable[int]) -> int:
+        return sum([len(self.pieces[piece].sequence) for piece in pieces])
+
+    def links_of(self, path: Path) -> list[Link]:
+        return [self._links[step] for step in pairwise(path)] if len(path) > 1 else []
+
+    def is_spliced(self, path: Path) -> bool:
+        return any(self.pieces[piece].junctions for piece in path) or any(
+            link.joint.spliced for link in self.links_of(path)
+        )
+
+    def chain(self, path: Path) -> tuple[int, ...]:
+        """The pieces that show a path's splicing, whatever the length of its end exons."""
+        steps = (step for step in pairwise(path) if step in self._choices)
+        return *(piece for step in steps for piece in step), *(p for p in path if self.pieces[p].junctions)
+
+    @cached_property
+    def onward(self) -> list[list[Link]]:
+        """The links out of each piece."""
+        return self._grouped(0)
+
+    @cached_property
+    def inward(self) -> list[list[Link]]:
+        return self._grouped(1)
+
+    def _grouped(self, end: Literal[0, 1]) -> list[list[Link]]:
+        groups: list[list[Link]] = [[] for _ in self.pieces]
+        for link in self.links:
+            groups[link[end]].append(link)
+        return groups
+
+    @cached_property
+    def _links(self) -> dict[tuple[int, int], Link]:
+        return {(link.source, link.target): link for link in self.links}
+
+    @cached_property
+    def _choices(self) -> set[tuple[int, int]]:
+        return {
+            (source, target)
+            for source, target, _, joint in self.links
+            if joint.spliced or len(self.onward[source]) > 1 or len(self.inward[target]) > 1
+        }

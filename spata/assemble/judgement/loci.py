@@ -32,6 +32,7 @@ def make_loci(
     def same_locus(a: Gene, b: Gene) -> bool:
         return a[1] == b[1] and not _pieces(a[0]).isdisjoint(_pieces(b[0]))
 
+    calls = sorted(calls, key=lambda call: (call.partial, -call.coverage, call.path))
     genes = [(gene, *orient(gene, profile, placer)) for gene in _attach(calls, same_gene)]
     for own in _attach(genes, same_locus):
         yield _locus(graph, own, placer, samples)
@@ -69,7 +70,7 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
 
     locus = Locus(vertices, sorted(edges), [])
     for gene_number, (gene, _, evidence) in enumerate(genes, 1):
-        for isoform, call in enumerate(sorted(gene, key=lambda call: call.partial), 1):
+        for isoform, call in enumerate(gene, 1):
             counts = [0.0] * (max(samples) + 1)
             for column, count in enumerate(call.counts.tolist()):
                 counts[samples[column // 2]] += count
@@ -82,6 +83,7 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
                 round(call.coverage, 2),
                 evidence,
                 call.partial,
+                confidence=round(call.confidence, 2),
             )
             if placer:
                 transcript.blocks = placer.blocks(

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from spata.assemble.evidence.placer import Placer
-from spata.assemble.evidence.reading_frames import longest_frame, longest_protein
+from spata.assemble.evidence.reading_frames import find_frames
 from spata.assemble.evidence.splice_sites import site_bits
 from spata.assemble.isoforms import chance_signals
 from spata.assemble.isoforms.candidates import Call
@@ -44,15 +44,29 @@ def orient(calls: list[Call], profile: Profile, placer: Placer | None = None) ->
     for call in spliced:
         if _has_sure_signals(call, placer):
             return call.sense, "splice"
-    sense, antisense = calls[0].sequence, reverse_complement(calls[0].sequence)
-    odds = _likeness(sense) - _likeness(antisense)
+    sequence, code = calls[0].sequence, profile.genetic_code
+    odds = _sense_odds(sequence, code)
     strand = 1 if odds >= 0 else -1
-    own, other = (longest_protein(bases) for bases in (sense, antisense)[::strand])
-    if own >= max(MIN_OPEN_CODONS, MIN_FRAME_LEAD * other):
+    if _has_leading_frame(sequence, strand, code):
         return strand, "reading_frame"
     if spliced and odds * spliced[0].sense > -WEAK_SPLICE_ODDS:
         return spliced[0].sense, "splice"
     return strand, "unknown"
+
+
+def frame_strand(sequence: bytes, code: int) -> int:
+    """The sense strand if a reading frame shows it, or 0."""
+    strand = 1 if _sense_odds(sequence, code) >= 0 else -1
+    return strand * _has_leading_frame(sequence, strand, code)
+
+
+def _has_leading_frame(sequence: bytes, strand: int, code: int) -> bool:
+    own, other = (find_frames(sequence, side, code).protein for side in (strand, -strand))
+    return own >= max(MIN_OPEN_CODONS, MIN_FRAME_LEAD * other)
+
+
+def _sense_odds(sequence: bytes, code: int) -> float:
+    return _likeness(sequence, code) - _likeness(reverse_complement(sequence), code)
 
 
 def _has_sure_signals(call: Call, placer: Placer | None) -> bool:
@@ -64,13 +78,13 @@ def _has_sure_signals(call: Call, placer: Placer | None) -> bool:
     return any(site_bits(placer, *intron, call.sense) >= chance_signals.MIN_BITS for intron in introns)
 
 
-def _likeness(sequence: bytes) -> float:
+def _likeness(sequence: bytes, code: int) -> float:
     """How like a sense strand it is. The difference between two strands is their log odds."""
     letters = decode(sequence).upper()
-    end = letters[-SIGNAL_REACH:]
+    end, frames = letters[-SIGNAL_REACH:], find_frames(sequence, 1, code)
     return (
-        PROTEIN_WEIGHT * math.log(CHANCE_CODONS + longest_protein(sequence))
-        + FRAME_WEIGHT * math.log(CHANCE_CODONS + longest_frame(sequence).codons)
+        PROTEIN_WEIGHT * math.log(CHANCE_CODONS + frames.protein)
+        + FRAME_WEIGHT * math.log(CHANCE_CODONS + frames.longest_run)
         + ADENINE_WEIGHT * letters.count("A") / math.sqrt(len(letters))
         + SIGNAL_WEIGHT * ("AATAAA" in end or "ATTAAA" in end)
     )

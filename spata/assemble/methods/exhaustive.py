@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from spata.assemble.evidence.placer import Placer
-from spata.assemble.isoforms.candidates import COUNTING_BACKGROUND, MIN_LENGTH, Call, uncounted_calls
-from spata.assemble.isoforms.intronic_pieces import intron_depths
-from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
+from spata.assemble.isoforms.background import find_background
+from spata.assemble.isoforms.candidates import MIN_LENGTH, Call
+from spata.assemble.isoforms.counting import count
+from spata.assemble.isoforms.mixture import make_mixture
 from spata.assemble.isoforms.pieces import Path, PieceGraph
-from spata.assemble.judgement import verdicts
 from spata.assemble.methods.strategy import Strategy
 from spata.profile.model import Profile
 
@@ -26,32 +25,19 @@ def call_every_path(
 ) -> tuple[list[Call], list[str]]:
     edges = [(link.source, link.target, link.support) for link in graph.links]
     paths, complete = list_paths(len(graph.pieces), edges)
-    calls = [call for call in uncounted_calls(graph, paths, placer) if len(call.sequence) >= MIN_LENGTH]
-    if not calls:
-        return [], []
-    introns = intron_depths(graph)
-    mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
-    counts, effective_lengths = mixture.estimate([call.path for call in calls], COUNTING_BACKGROUND)
-    for call, own, effective in zip(calls, counts, effective_lengths, strict=True):
-        call.counts, call.effective_length = own, effective
-        call.coverage = float(own.sum()) * profile.bases_per_fragment / len(call.sequence)
-    calls.sort(key=lambda call: (-call.coverage, call.path))
-    # The method prefers no path to another, so they are judged as one: the deepest, with all the fragments.
-    pooled = replace(calls[0], counts=counts.sum(axis=0), coverage=sum(call.coverage for call in calls))
-    verdicts.judge(graph, [pooled], introns)
-    for call in calls:
-        call.partial = pooled.partial
+    calls = [Call.of(graph, path, placer) for path in paths if graph.length(path) >= MIN_LENGTH]
+    count(calls, graph, make_mixture(graph, find_background(graph, profile), profile), profile)
     return calls, [] if complete else ["too_many_paths"]
 
 
-def list_paths(count: int, edges: Edges, most: int = MAX_PATHS) -> tuple[list[Path], bool]:
+def list_paths(vertices: int, edges: Edges, most: int = MAX_PATHS) -> tuple[list[Path], bool]:
     """Every source-to-sink path and True; or, if there are over `most`, a cover of the edges and False."""
-    successors: list[list[int]] = [[] for _ in range(count)]
+    successors: list[list[int]] = [[] for _ in range(vertices)]
     for source, target, _ in edges:
         successors[source].append(target)
-    sources = sorted(set(range(count)) - {target for _, target, _ in edges})
-    onward = [1] * count
-    for vertex in reversed(range(count)):
+    sources = sorted(set(range(vertices)) - {target for _, target, _ in edges})
+    onward = [1] * vertices
+    for vertex in reversed(range(vertices)):
         onward[vertex] = min(most + 1, sum(onward[target] for target in successors[vertex]) or 1)
     if sum(onward[source] for source in sources) > most:
         return _cover(edges, most), False

@@ -12,8 +12,8 @@ from spata.profile.model import Profile
 
 @dataclass(frozen=True)
 class Strategy:
-    call: Callable[[PieceGraph, Placer | None, Profile], tuple[list[Call], list[str]]]
-    """Gives a graph's transcripts, the deepest first, and the flags for its loci."""
+    call: Callable[[PieceGraph, Placer | None, Profile], tuple[list[Call], list[str]]] | None = None
+    """Gives a graph's transcripts, counted, and the flags for its loci. The default method has none."""
     by_longest_overlap: bool = False
     """See `grow_backbones`."""
     trim: Callable[[Graph], None] | None = None

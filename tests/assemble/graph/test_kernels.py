@@ -16,7 +16,7 @@ from spata.assemble.graph.backbones import Backbones, grow_backbones
 from spata.assemble.graph.nodes import Graph, Node
 from spata.assemble.graph.patching import patch_and_cut
 from spata.assemble.graph.zipping import zip_branches
-from spata.assemble.isoforms._mixture import Mixture
+from spata.assemble.isoforms._mixture import Mixture, effective_length
 from spata.inputs import Options
 from spata.reads.packed import MarkedChunk
 from spata.sequence import decode, encode
@@ -179,7 +179,8 @@ def test_abundance_agrees_with_plain_em_when_coverage_is_taken_as_even(counts):
         np.ones(10),
         200,
     )
-    shares, exposures = mixture.estimate(paths, 1)
+    shares = mixture.share_out(paths, mixture.rates(paths)[0], 0, 2)
+    exposures = [effective_length(sum(lengths[piece] for piece in path), 200) for path in paths]
     rates = np.ones(2)
     for _ in range(500):
         weights = fits * rates

@@ -3,23 +3,17 @@
 import numpy as np
 
 from spata.assemble.evidence.placer import Placer
-from spata.assemble.isoforms.candidates import (
-    COUNTING_BACKGROUND,
-    MIN_FRAGMENT_COVERAGE,
-    MIN_LENGTH,
-    Call,
-    uncounted_calls,
-)
-from spata.assemble.isoforms.intronic_pieces import intron_depths
-from spata.assemble.isoforms.mixture import make_mixture, nearby_depths
+from spata.assemble.isoforms._mixture import effective_length
+from spata.assemble.isoforms.candidates import MIN_LENGTH, Call
 from spata.assemble.isoforms.pieces import Path, PieceGraph
-from spata.assemble.judgement import verdicts
 from spata.assemble.methods.isotree.assignment import Budget
 from spata.assemble.methods.isotree.pairs import Mapped, PairMapper
 from spata.assemble.methods.isotree.splicing_graph import SplicingGraph
 from spata.assemble.methods.isotree.tree import balance, grow_tree
 from spata.profile.model import Profile
 
+LEAST_WEIGHT = 1.5
+"""In coverage."""
 MAX_LEAVES = 200
 """For one graph, the heaviest first. Each costs a pass over the graph's fragments."""
 
@@ -27,7 +21,7 @@ MAX_LEAVES = 200
 def call_leaves(graph: PieceGraph, placer: Placer | None, profile: Profile) -> tuple[list[Call], list[str]]:
     splicing, budget, mapper = SplicingGraph.of(graph), Budget(), PairMapper(graph, profile)
     leaves = grow_tree(balance(splicing.weights), budget)
-    leaves = [leaf for leaf in leaves if leaf.weight >= MIN_FRAGMENT_COVERAGE]
+    leaves = [leaf for leaf in leaves if leaf.weight >= LEAST_WEIGHT]
     kept: dict[Path, tuple[float, Mapped]] = {}
     for leaf in leaves[:MAX_LEAVES]:
         path = splicing.pieces(leaf.path)
@@ -36,8 +30,7 @@ def call_leaves(graph: PieceGraph, placer: Placer | None, profile: Profile) -> t
             if mapper.covers(path, leaf.weight, mapped):
                 kept[path] = leaf.weight, mapped
 
-    calls, introns = uncounted_calls(graph, list(kept), placer), intron_depths(graph)
-    mixture = make_mixture(graph, nearby_depths(graph), introns, profile)
+    calls = [Call.of(graph, path, placer) for path in kept]
     claims = np.zeros(len(graph.classes.counts))
     for weight, mapped in kept.values():
         claims[mapped.classes] += weight
@@ -46,6 +39,6 @@ def call_leaves(graph: PieceGraph, placer: Placer | None, profile: Profile) -> t
         call.coverage, mapped = kept[call.path]
         shares = call.coverage / claims[mapped.classes]
         call.counts = (shares[:, None] * graph.classes.counts[mapped.classes]).sum(axis=0)
-        (call.effective_length,) = mixture.estimate([call.path], COUNTING_BACKGROUND)[1]
+        call.effective_length = effective_length(len(call.sequence), profile.fragment_mean)
     flags = ["search_cut_short"] * budget.exceeded + ["too_many_paths"] * (len(leaves) > MAX_LEAVES)
-    return verdicts.judge(graph, calls, introns), flags
+    return calls, flags

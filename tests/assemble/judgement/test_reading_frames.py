@@ -2,10 +2,6 @@
 
 import pytest
 
-from spata.assemble.isoforms.frame_revision import Isoform, revise
-from spata.assemble.isoforms.pieces import Link, Piece, PieceGraph
-from spata.assemble.isoforms.splicing import Joint
-from spata.sequence import encode
 from tests.assemble.made import coding, gene, padded, run, tiled
 from tests.drawn import random_bases
 
@@ -40,21 +36,14 @@ def test_an_isoform_does_not_keep_an_intron_only_because_both_are_minor(tmp_path
 
 @pytest.mark.parametrize("with_genome", [True, False])
 def test_equally_deep_neighbours_that_read_through_joins_are_two_genes(tmp_path, with_genome):
-    first, second = A + B + TAIL, random_bases(100, "leader") + C + D + "TGA" + random_bases(200, "end")
+    first, second = (
+        A + B + TAIL,
+        random_bases(97, "leader") + "ATG" + C + D + "TGA" + random_bases(200, "end"),
+    )
     spacer = random_bases(120, "spacer")
     pairs = tiled(first, 60) + tiled(first[-150:] + spacer + second[:150], 2) + tiled(second, 60)
     genome = padded(gene(A, B + TAIL), spacer, gene(second[:700], second[700:]))
     assert run(tmp_path, pairs, genome if with_genome else None).are(first, second, slack=20)
-
-
-def test_an_annotated_path_is_not_parted():
-    pieces = [
-        Piece(encode(bases), coverage, 0, 0, None, None, (0, 0))
-        for bases, coverage in ((A + TAIL, 60), (TAIL, 2), ("TAA" + C + TAIL, 60))
-    ]
-    links, chosen = [Link(0, 1, 2, Joint()), Link(1, 2, 2, Joint())], [Isoform((0, 1, 2), 50, 1)]
-    assert revise(PieceGraph(pieces, links, None), chosen)[0] == [(0,), (2,)]
-    assert revise(PieceGraph(pieces, links, None, known=((0, 1, 2),)), chosen)[0] == [(0, 1, 2)]
 
 
 def test_a_dip_in_coverage_does_not_split_a_reading_frame(tmp_path):
@@ -64,7 +53,7 @@ def test_a_dip_in_coverage_does_not_split_a_reading_frame(tmp_path):
 
 
 def test_faint_sequence_without_a_genome_is_a_transcript_if_it_codes(tmp_path):
-    gene_like, intron_like = "TAA" + A + B + TAIL, random_bases(1000, "intron").replace("GC", "TA")
+    gene_like, intron_like = "TAAATG" + A + B + TAIL, random_bases(1000, "intron").replace("GC", "TA")
     result = run(tmp_path, tiled(gene_like, 3) + tiled(intron_like, 3))
     assert result.are(gene_like)
     assert len(result.partial) == 1

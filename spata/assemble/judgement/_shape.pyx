@@ -1,0 +1,46 @@
+"""The shape of the coverage along a sequence. See features.py."""
+
+from libc.stdint cimport int32_t, uint8_t
+from libcpp.vector cimport vector
+
+from spata.kmers cimport FILLED, REPEAT
+
+cdef enum:
+    TIP = 40
+    END = 200  # bases: about a fragment, over which coverage rises at a true end
+
+cdef double THIN = 0.15  # of the mean
+
+
+cdef inline double mean(vector[double] &sums, int start, int end) noexcept:
+    start, end = max(start, 0), min(end, <int>sums.size() - 1)
+    return (sums[end] - sums[start]) / max(1, end - start)
+
+
+def describe(const uint8_t[::1] bases, const int32_t[::1] depths):
+    cdef int at, size = depths.shape[0], repeat = 0, filled = 0, lone = 0, first = 0, last = size
+    cdef vector[double] sums = vector[double](size + 1), ahead = vector[double](size + 1)
+    cdef double behind = 0, valley = 1, step = 1, before, after
+    for at in range(size):
+        sums[at + 1] = sums[at] + depths[at]
+        repeat += bases[at] & REPEAT != 0
+        filled += bases[at] & FILLED != 0
+        lone += depths[at] < 2
+    cdef double level = sums[size] / size
+    for at in range(size - 1, -1, -1):
+        ahead[at] = max(ahead[at + 1], mean(sums, at, at + END) if at + END <= size else 0.0)
+    for at in range(END, size - END + 1):
+        behind = max(behind, mean(sums, at - END, at))
+        valley = min(valley, (depths[at] + 1) / (min(behind, ahead[at]) + 1))
+        before, after = mean(sums, 0, at) + 1, mean(sums, at, size) + 1
+        if at >= 2 * END and at <= size - 2 * END:
+            step = max(step, before / after, after / before)
+    while depths[first] < THIN * level:
+        first += 1
+    while depths[last - 1] < THIN * level:
+        last -= 1
+    return (
+        level, valley, step, repeat, filled, lone,
+        (mean(sums, 0, TIP), mean(sums, 0, END), first),
+        (mean(sums, size - TIP, size), mean(sums, size - END, size), size - last),
+    )

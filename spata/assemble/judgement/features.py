@@ -1,0 +1,176 @@
+"""The named features from which a candidate's confidence is reckoned.
+
+Names that end in 5 or 3 are of that end of the transcript, on its likelier strand. A feature that does not
+apply is -1.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from spata.assemble.evidence.placer import Placer, intron_between
+from spata.assemble.evidence.reading_frames import Frames, find_frames
+from spata.assemble.evidence.splice_sites import site_bits
+from spata.assemble.isoforms.candidates import MIN_BREAK, Call
+from spata.assemble.isoforms.pieces import Link
+from spata.assemble.isoforms.proposals import Candidate, Proposals
+from spata.assemble.judgement import _shape
+from spata.assemble.judgement.neighbours import Neighbours
+from spata.assemble.judgement.rivals import Features, rivalry
+from spata.profile.model import Profile
+from spata.sequence import encode, plain, reverse_complement
+
+LEAST_COVERAGE = 0.05
+"""Keeps ratios finite for a path that the likelihood gives nothing."""
+SIGNALS, SIGNAL_REACH = (encode("AATAAA"), encode("ATTAAA")), 150
+
+
+class Describer:
+    """Of one graph's candidates."""
+
+    def __init__(
+        self, proposals: Proposals, neighbours: Neighbours, placer: Placer | None, profile: Profile
+    ) -> None:
+        self.proposals, self.neighbours, self.placer, self.profile = proposals, neighbours, placer, profile
+        self.graph = proposals.graph
+        self._frames: dict[Call, tuple[int, Frames]] = {}
+        self._site_bits = cache(site_bits) if proposals.others else site_bits
+
+    def describe(self, candidate: Candidate) -> Features:
+        call = candidate.call
+        coverage, links = max(call.coverage, LEAST_COVERAGE), self.graph.links_of(call.path)
+        pieces = [self.graph.pieces[piece] for piece in call.path]
+        depths = np.concatenate([piece.depths for piece in pieces]) if links else pieces[0].depths
+        level, valley, step, repeat, filled, lone, *tips = _shape.describe(call.sequence, depths)
+        level, length, (strand, frames) = max(level, LEAST_COVERAGE), len(call.sequence), self.frames(call)
+        features: Features = {
+            "length": length,
+            "coverage": coverage,
+            "valley": valley,
+            "coverage_step": step,
+            "repeat_share": repeat / length,
+            "filled_bases": filled,
+            "lone_share": lone / length,
+            "own_depth_share": coverage / level,
+            "shadow": max([piece.shadow for piece in pieces]) / coverage,
+            "host_depth": self.neighbours.host / coverage,
+            "bin_depth": self.neighbours.deepest / coverage,
+            "dna_depth": self.profile.genomic_dna / coverage,
+            "codons": frames.codons,
+            "coding_share": 3 * frames.codons / length,
+            "coding_share_of_usual": 3 * frames.codons / length / self.profile.coding_share,
+            "second_frame": frames.other,
+            "antisense_codons": find_frames(call.sequence, -strand, self.profile.genetic_code).codons,
+            "untranslated_5": frames.start,
+            "untranslated_3": length - frames.end,
+            "poly_a_signal": _signal_distance(call.sequence, strand),
+            "roughness": self.profile.roughness,
+            "paired": self.profile.paired,
+            "stranded": self.profile.stranded,
+            "read_bases": self.profile.bases_per_fragment,
+            "three_prime_bias": self.profile.three_prime_bias,
+            "spliced_share": self.profile.spliced_share,
+        }
+        features |= rivalry(candidate, self.proposals, links, self.protein)
+        features.update(self._splicing(call, links, strand, frames))
+        features.update(self._retention(call, coverage))
+        for name, side in zip("53", (0, -1)[::strand], strict=True):
+            tip, end, thin = tips[side]
+            features[f"tip_depth_{name}"] = tip
+            features[f"tip_share_{name}"] = tip / level
+            features[f"end_share_{name}"] = end / level
+            features[f"thin_bases_{name}"] = thin / length
+            for key, value in self._end(call, side, coverage):
+                features[f"{key}_{name}"] = value
+        return features
+
+    def frames(self, call: Call) -> tuple[int, Frames]:
+        """Its likelier strand, and the reading frames there."""
+        if call not in self._frames:
+            known = 1 if self.profile.stranded else call.sense
+            self._frames[call] = max(
+                (
+                    (strand, find_frames(call.sequence, strand, self.profile.genetic_code))
+                    for strand in ((known,) if known else (1, -1))
+                ),
+                key=lambda found: found[1].codons,
+            )
+        return self._frames[call]
+
+    def protein(self, call: Call) -> bytes:
+        """Its coding part, on its sense strand."""
+        strand, frames = self.frames(call)
+        return (call.sequence if strand > 0 else reverse_complement(call.sequence))[frames.start : frames.end]
+
+    def _splicing(
+        self, call: Call, links: list[Link], strand: int, frames: Frames
+    ) -> Iterator[tuple[str, float]]:
+        """By the genome where it is placed, and else by the graph."""
+        matches, length = call.matches, len(call.sequence)
+        offsets, bits, unsignalled, antisense = [], [], 0.0, 0
+        for first, second in pairwise(matches):
+            skipped = second.site - first.end_site - second.start + first.end
+            if self.placer and second.signal:
+                offsets.append(second.start if strand > 0 else length - second.start)
+                bits.append(self._site_bits(self.placer, first.end_site, second.site, second.signal))
+                antisense += second.signal != strand
+            elif abs(skipped) >= MIN_BREAK:
+                unsignalled += 1 if intron_between(first, second) else 0.5
+        reads = [link.support for link in links if link.joint.spliced]
+        yield "spliced_links", len(reads)
+        reads += [reads for piece in call.path for _, reads in self.graph.pieces[piece].junctions]
+        yield "junction_reads", min(reads, default=-1)
+        yield "junction_depth", min(reads) / max(call.coverage, LEAST_COVERAGE) if reads else -1
+        yield "odd_links", sum([link.joint.odd for link in links])
+        yield "placed_share", sum([match.end - match.start for match in matches]) / length
+        yield "introns", len(offsets) if matches else -1
+        yield "unsignalled_gaps", unsignalled
+        yield "antisense_introns", antisense
+        yield "weakest_sites", max(0, min(bits) + 20) if bits else -1
+        yield "mean_sites", max(0, math.fsum(bits) / len(bits) + 20) if bits else -1
+        yield "introns_after_stop", sum([offset > frames.end + 50 for offset in offsets])
+        yield "introns_before_start", sum([offset < frames.start for offset in offsets])
+        yield "exon_5", min(offsets, default=-1)
+        yield "exon_3", length - max(offsets) if offsets else -1
+        yield "longest_exon", max([right - left for left, right in pairwise(sorted([0, *offsets, length]))])
+
+    def _retention(self, call: Call, coverage: float) -> Iterator[tuple[str, float]]:
+        rate, introns, nearby = self.proposals.background
+        kept = [piece for piece in call.path if introns[piece]]
+        least = min([self.graph.pieces[piece].coverage / introns[piece] for piece in kept], default=-1)
+        yield "pre_mrna", rate
+        yield "intron_share", self.graph.length(kept) / len(call.sequence)
+        yield "retention", least
+        yield "retention_over_pre_mrna", least / rate if kept else -1
+        yield "nearby_depth", max([nearby[piece] for piece in call.path]) / coverage
+
+    def _end(self, call: Call, side: int, coverage: float) -> Iterator[tuple[str, float]]:
+        """`side` is 0 for the path's start, or -1."""
+        number = call.path[side]
+        piece = self.graph.pieces[number]
+        beyond = (self.graph.onward if side else self.graph.inward)[number] if self.graph.links else []
+        reads, step = sum([link.support for link in beyond]), piece.fall if side else piece.rise
+        yield "reads_beyond", reads / coverage if beyond else -1
+        yield "spliced_beyond", sum([link.support for link in beyond if link.joint.spliced]) / coverage
+        yield "step_sharpness", step.sharpness if step else -1
+        yield "step_ratio", step.ratio if step else -1
+        yield "missing_mates", -1 if beyond or not self.profile.paired else piece.strays[side] / coverage
+        yield "in_intron", bool(self.proposals.background.introns[number])
+        yield "last_piece_depth", piece.coverage / coverage
+        if match := call.matches and call.matches[side]:
+            yield "unplaced", len(call.sequence) - match.end if side else match.start
+            yield (
+                "neighbour",
+                self.neighbours.above if (match.site >= 0) == bool(side) else self.neighbours.below,
+            )
+        else:
+            yield from (("unplaced", -1), ("neighbour", -1))
+
+
+def _signal_distance(sequence: bytes, strand: int) -> int:
+    """From the last polyadenylation signal to the 3' end."""
+    end = plain(sequence[-SIGNAL_REACH:] if strand > 0 else reverse_complement(sequence[:SIGNAL_REACH]))
+    return len(end) - 1 - max(map(end.rfind, SIGNALS))
