@@ -55,6 +55,7 @@ def submit(
     stored_annotation: Annotated[
         bool, typer.Option(help="Without --annotation, use the one that the stored genome carries.")
     ] = True,
+    genome_index: given.GenomeIndex = Options.genome_index,
 ) -> None:
     """Upload files, start a job on a server, and print its id. Repeat the command to resume the uploads."""
     from spata.client.terminal import download_all, wait_for
@@ -62,7 +63,9 @@ def submit(
     if genome and genome_id:
         raise typer.BadParameter("give --genome or --genome-id, not both")
     code = given.genetic_code_of(genetic_code)
-    options = Options(strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code)
+    options = Options(
+        strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code, genome_index
+    )
     singles = {"genome": genome, "annotation": annotation, "proteins": proteins}
     if on_server and sample_sheet and not (reads_1 or single):
         libraries, singles["sheet"] = [], sample_sheet

@@ -182,3 +182,16 @@ def test_lists_are_filtered_and_paged_and_show_queue_positions(service):
     for job_id in jobs[1:]:
         service.admin.ok("POST", "/admin/cancellations", json={"job_id": job_id})
     assert user.log(jobs[1])[-1] == "Canceled by the administrator admin"
+
+
+def test_a_sample_has_one_condition_and_a_rerun_keeps_it(sqlite_service):
+    user = sqlite_service.new_user(max_running_jobs=0)
+    reads = user.begin_upload("empty.fq", 0)
+    libraries = [{"reads_1": reads, "condition": condition} for condition in ("wet", "dry")]
+    assert "Give a sample one condition" in user.post("/jobs", json={"libraries": libraries}).text
+    first = user.submit(reads_1=reads, condition="wet", genetic_code="6")
+    again = user.ok("POST", f"/jobs/{first}/rerun")
+    assert (again["libraries"][0]["condition"], again["options"]["genetic_code"]) == ("wet", 6)
+    assert "limit of running jobs" in again["obstacle"]
+    for job_id in first, again["id"]:
+        user.ok("DELETE", f"/jobs/{job_id}")

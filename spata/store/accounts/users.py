@@ -3,7 +3,7 @@
 import os
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 from sqlalchemy import delete, select
@@ -19,12 +19,15 @@ from spata.store.refusals import Conflict, Invalid
 from spata.store.text import Email, ServerPath, UserName
 
 FIRST_ADMINISTRATOR = "admin"
+_EMPTY_IS_NONE = BeforeValidator(
+    lambda text: None if text == "" else text, json_schema_input_type=Email | Literal[""] | None
+)
 
 
 class Contact(Request):
     """In a change, fields left out stay as they are."""
 
-    email: Annotated[Email | None, BeforeValidator(lambda text: None if text == "" else text)] = None
+    email: Annotated[Email | None, _EMPTY_IS_NONE] = None
     wants_mail: bool = True
 
 

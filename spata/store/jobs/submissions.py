@@ -1,11 +1,8 @@
 """Turning a user's request into a queued job."""
 
-import hashlib
-import json
 import re
 import tempfile
 from contextlib import closing, suppress
-from dataclasses import fields
 from pathlib import Path
 
 from sqlalchemy import select
@@ -23,6 +20,7 @@ from spata.store.files.receiving import Delivery
 from spata.store.files.uploads import drop_leftovers, get_upload, hold
 from spata.store.jobs.control import get_job
 from spata.store.jobs.genomes import attach_annotation, visible_genome
+from spata.store.jobs.idempotency import fingerprint, sent_before
 from spata.store.jobs.shares import NOUNS
 from spata.store.models import Job, JobInput, Upload, User
 from spata.store.queue import stages
@@ -38,16 +36,6 @@ from spata.store.recipes import (
 )
 from spata.store.refusals import Conflict, Invalid, Refusal, TooLarge
 from spata.store.text import LONGEST_NAME, file_name, storable
-
-_FIRST_OPTIONS = "strandedness", "method", "k", "e1", "e2", "d", "align_every_read"
-_LATER_DEFAULTS = (
-    ("condition", ""),
-    ("proteins", None),
-    ("genome_name", None),
-    ("stored_annotation", False),
-    *((option.name, option.default) for option in fields(Options) if option.name not in _FIRST_OPTIONS),
-)
-"""Fields that the first release's fingerprints lack. A request that leaves them alone must match those."""
 
 
 class _Files:
@@ -95,9 +83,9 @@ def submit_job(store: Store, user: User, request: JobRequest, key: str | None = 
         )
         _require_one_condition_each(recipe.libraries)
         job = Job(kind="assembly", name=request.name or recipe.libraries[0].reads_1[0].name)
-        job.idempotency_key, job.fingerprint = key, _fingerprint(files, recipe, request) if key else None
+        job.idempotency_key, job.fingerprint = key, fingerprint(files.found, recipe, request) if key else None
         with store.write() as db:
-            if earlier := _sent_before(db, user, job):
+            if earlier := sent_before(db, user, job):
                 return earlier
             inputs = recipe.inputs()
             if request.genome_id:
@@ -253,32 +241,6 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
         )
         for library in read_sheet(files.store.folder.source(files.upload(sheet)), find)
     ]
-
-
-def _fingerprint(files: _Files, recipe: Recipe, request: JobRequest) -> str:
-    """The same when a request is sent again, although the files of a form or a path then get new ids."""
-    described = [_without_later_defaults(recipe.model_dump()), request.name, request.genome_id]
-    text = json.dumps(described if request.stored_annotation else [*described, "no stored annotation"])
-    for reference, upload in files.found.items():
-        from_form = upload.tus_metadata is None and upload.imported_path is None
-        text = text.replace(upload.id, str(upload.sha256) if from_form else reference)
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _without_later_defaults(value: object) -> object:
-    if isinstance(value, dict):
-        kept = (item for item in value.items() if item not in _LATER_DEFAULTS)
-        return {name: _without_later_defaults(inner) for name, inner in kept}
-    return list(map(_without_later_defaults, value)) if isinstance(value, list) else value
-
-
-def _sent_before(db: Transaction, user: User, job: Job) -> Job | None:
-    if not job.idempotency_key:
-        return None
-    earlier = db.scalar(select(Job).filter_by(owner_id=user.id, idempotency_key=job.idempotency_key))
-    if earlier and earlier.fingerprint != job.fingerprint:
-        raise Invalid(f"This Idempotency-Key was used for job {earlier.id}, which differs. Use a new key.")
-    return earlier
 
 
 def _take_stored(recipe: Recipe, genome: Job, with_annotation: bool) -> None:
