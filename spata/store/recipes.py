@@ -18,8 +18,8 @@ class Request(BaseModel):
 
 
 def _number_in(value: object) -> object:
-    """A form or a menu gives a number as text."""
-    return {str(number): number for number in NUMBERS}.get(value, value) if isinstance(value, str) else value
+    """A form or a menu gives a number as text. As text, too, `true` is not taken for 1."""
+    return {str(number): number for number in NUMBERS}.get(str(value), str(value))
 
 
 def _option(name: str, default: object) -> tuple[object, object]:

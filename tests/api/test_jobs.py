@@ -189,6 +189,7 @@ def test_a_sample_has_one_condition_and_a_rerun_keeps_it(sqlite_service):
     reads = user.begin_upload("empty.fq", 0)
     libraries = [{"reads_1": reads, "condition": condition} for condition in ("wet", "dry")]
     assert "Give a sample one condition" in user.post("/jobs", json={"libraries": libraries}).text
+    assert user.post("/jobs", json={"reads_1": reads, "options": {"genetic_code": True}}).status_code == 422
     first = user.submit(reads_1=reads, condition="wet", genetic_code="6")
     again = user.ok("POST", f"/jobs/{first}/rerun")
     assert (again["libraries"][0]["condition"], again["options"]["genetic_code"]) == ("wet", 6)
