@@ -1,7 +1,7 @@
 """Fit the two sets of trees, and write them out.
 
-Deep trees would learn the few real samples by heart. So the first set is fitted to simulated samples alone, and
-real ones have their say only in the second, which is small and shallow.
+Deep trees would learn the few real samples by heart. So the first set is fitted to simulated samples alone,
+and real ones have their say only in the second, which is small and shallow.
 """
 
 import json

@@ -16,7 +16,7 @@ from benchmarks.training.organisms import Exons, codes, introns_of, read_genes
 K, STRIDE, MOST_COPIES = 16, 4, 20
 MIN_MATCH, MAX_FORK = 0.9, 26
 """A match has this share of both lengths, and at neither end do both go their own way for longer."""
-LEAST_EXONIC = 0.5
+LEAST_EXONIC = 0.2
 """Sequence with less annotated exon is no known gene, and is not aligned: repeats take long."""
 WHOLE_GENE, MIN_GENE = 0.8, 400
 """Annotated ends are unsure, so less of a real gene will do. Shorter ones are mostly small RNAs."""

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.training.organisms import Bases, Exons, Gene, Organism, Random, codes, shifted
+from benchmarks.training.organisms import Bases, Exons, Gene, Organism, Random, codes, shifted, widened
 
 START, STOPS = 0o16, (0o60, 0o62, 0o70)
+DENSE = 400
+"""Where genes are closer than this, their 3' ends run on, often into the next gene."""
 
 
 class Kind(NamedTuple):
@@ -20,14 +22,17 @@ class Kind(NamedTuple):
 
 def made_up_organism(kind: Kind, count: int, rng: Random) -> Organism:
     """All that `kind` leaves open is drawn."""
-    maker, parts, genes, origin = _Maker(kind, rng), [], [], 0
+    maker, parts, genes, origin = _Maker(kind, rng), [np.zeros(300, np.uint8)], [], 300
     for _ in range(count):
         (bases, isoforms), strand = maker.gene(), int(rng.choice((1, -1)))
         if strand < 0:
             bases = 3 - bases[::-1]
             isoforms = [tuple((len(bases) - b, len(bases) - a) for a, b in own[::-1]) for own in isoforms]
-        parts += [maker.plain(20 + rng.exponential(maker.spacing)), bases]
-        genes.append(Gene(strand, [shifted(own, origin + len(parts[-2])) for own in isoforms]))
+        parts += [maker.plain(rng.exponential(maker.spacing)), bases]
+        beyond = (0, int(rng.integers(250)) * (maker.spacing < DENSE))[::strand]
+        genes.append(
+            Gene(strand, [widened(shifted(own, origin + len(parts[-2])), *beyond) for own in isoforms])
+        )
         origin += len(parts[-2]) + len(bases)
     return Organism(np.concatenate([*parts, maker.plain(1000)]), genes)
 
@@ -35,7 +40,7 @@ def made_up_organism(kind: Kind, count: int, rng: Random) -> Organism:
 class _Maker:
     def __init__(self, kind: Kind, rng: Random) -> None:
         self.kind, self.rng, strong = kind, rng, rng.uniform(0.35, 0.58)
-        lengths = np.exp(rng.uniform(np.log([60, 120, 90]), np.log([700, 2500, 700])))
+        lengths = np.exp(rng.uniform(np.log([60, 40, 90]), np.log([700, 2500, 700])))
         self.intron_length, self.spacing, self.tail = lengths
         self.shares = np.array([1 - strong, strong, strong, 1 - strong]) / 2
         self.usage = np.einsum("i,j,k", *[self.shares] * 3).ravel() * rng.lognormal(0, 0.5, 64)

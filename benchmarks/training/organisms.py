@@ -72,9 +72,7 @@ def real_organism(folder: Path, first: float, count: int, add_ends: bool, rng: R
         for record in records:
             for gene in annotated[record.id].values():
                 ends = 20 + rng.exponential((50, 130)[:: gene.strand]).astype(int) if add_ends else (0, 0)
-                isoforms = [
-                    _widened(own, *ends) for own in gene.isoforms if sum(b - a for a, b in own) >= 250
-                ]
+                isoforms = [widened(own, *ends) for own in gene.isoforms if sum(b - a for a, b in own) >= 250]
                 if isoforms := [own for own in isoforms if own[0][0] >= 0 and own[-1][1] <= len(record)]:
                     genes.append(Gene(gene.strand, [shifted(own, origin) for own in isoforms]))
             parts.append(codes(record.sequence))
@@ -90,7 +88,7 @@ def real_organism(folder: Path, first: float, count: int, add_ends: bool, rng: R
     return Organism(np.where(genome > 3, rng.integers(0, 4, len(genome), np.uint8), genome), genes)
 
 
-def _widened(exons: Exons, before: int, after: int) -> Exons:
+def widened(exons: Exons, before: int, after: int) -> Exons:
     edges = [edge for exon in exons for edge in exon]
     edges[0], edges[-1] = edges[0] - int(before), edges[-1] + int(after)
     return tuple(zip(edges[::2], edges[1::2], strict=True))

@@ -5,8 +5,7 @@ longer than under the right code, and less surprising.
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 from spata.assemble.evidence.reading_frames import find_frames
@@ -14,24 +13,23 @@ from spata.genetic_code import STANDARD, stop_codons
 from spata.profile.model import Profile
 from spata.sequence import decode
 
-CODES = STANDARD, 6, 4, 15
-"""One for each set of stops that a nucleus or a bacterium is known to use."""
-SURPRISE, LEAD = 12.0, 1.3
-"""A frame votes if it is the first as surprising, in log odds. To vote for another code than the standard
-one, it must be the second times as surprising there."""
-LEAST_VOTES = 3
+CODES = 6, 4, 15
+"""One for each other set of stops that a nucleus or a bacterium is known to use."""
+LEAD, LEAST_TRANSCRIPTS = 1.25, 5
+"""Another code must make the typical frame so many times as surprising as the standard one does."""
+PRIOR_TRANSCRIPTS = 3
 
 
-def find_genetic_code(sequences: Iterable[bytes]) -> int:
+def find_genetic_code(sequences: Sequence[bytes]) -> int:
     """Give one sequence for each bin, so that a mitochondrion has one vote."""
-    votes = Counter[int]()
-    for sequence in sequences:
-        surprises = {code: _surprise(sequence, code) for code in CODES}
-        if max(surprises.values()) >= SURPRISE:
-            surprises[STANDARD] *= LEAD
-            votes[max(surprises, key=surprises.__getitem__)] += 1
-    code, count = (votes.most_common(1) or [(STANDARD, 0)])[0]
-    return code if count >= LEAST_VOTES and 2 * count > votes.total() else STANDARD
+    if len(sequences) < LEAST_TRANSCRIPTS:
+        return STANDARD
+    usual = [max(_surprise(own, STANDARD), 1) for own in sequences]
+    leads = {
+        code: median(_surprise(own, code) / standard for own, standard in zip(sequences, usual, strict=True))
+        for code in CODES
+    }
+    return max(leads, key=leads.__getitem__) if max(leads.values()) >= LEAD else STANDARD
 
 
 def coding_share(sequences: Iterable[bytes], code: int) -> float:
@@ -39,7 +37,7 @@ def coding_share(sequences: Iterable[bytes], code: int) -> float:
     shares = [
         3 * max(find_frames(own, strand, code).codons for strand in (1, -1)) / len(own) for own in sequences
     ]
-    return round(median(shares + [Profile.coding_share] * LEAST_VOTES), 2)
+    return round(median(shares + [Profile.coding_share] * PRIOR_TRANSCRIPTS), 2)
 
 
 def code_findings(code: int) -> list[str]:

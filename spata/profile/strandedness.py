@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.assemble.evidence.reading_frames import find_frames
+from spata.assemble.evidence.reading_frames import find_frames, opposed_frames
 from spata.assemble.judgement.orientation import frame_strand
 from spata.inputs import Strandedness
 from spata.model import Orientation
@@ -68,6 +68,8 @@ def find_all(specimens: Sequence[Specimen], libraries: int, code: int) -> list[F
 
 def sense_of(specimen: Specimen, code: int) -> int:
     """1 or -1, or 0 if nothing tells or it seems to be two genes."""
+    if opposed_frames(specimen.sequence, code):
+        return 0
     strands = {strand for _, strand in specimen.junctions}
     return sum(strands) if strands else frame_strand(specimen.sequence, code)
 
@@ -80,7 +82,10 @@ def _stretches(specimen: Specimen, code: int) -> Iterator[tuple[NDArray[np.float
         ]:
             yield np.sum(near, axis=0)[:, ::strand], "splice"
     length = len(specimen.sequence)
-    if strand := frame_strand(specimen.sequence, code):
+    if frames := opposed_frames(specimen.sequence, code):
+        for span, strand in zip(frames, (1, -1), strict=True):
+            yield specimen.between(*span)[:, ::strand], "reading_frame"
+    elif strand := frame_strand(specimen.sequence, code):
         start, end, *_ = find_frames(specimen.sequence, strand, code)
         start, end = (start, end) if strand > 0 else (length - end, length - start)
         yield specimen.between(start, end)[:, ::strand], "reading_frame"

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from spata.assemble.evidence import _frames
 from spata.genetic_code import stop_codons
 
+MIN_CODONS = 100
+"""A shorter open frame is often chance, and says nothing."""
+
 
 class Frames(NamedTuple):
     """Of one strand of a sequence."""
@@ -28,6 +31,22 @@ class Frames(NamedTuple):
 def find_frames(sequence: bytes, strand: int, code: int) -> Frames:
     """On strand 1 or -1, under the genetic code of this number."""
     return Frames._make(_frames.scan(sequence, strand, _stop_bits(code)))
+
+
+def opposed_frames(sequence: bytes, code: int) -> tuple[tuple[int, int], tuple[int, int]] | None:
+    """The spans of the longest coding part of each strand, forward first, if they seem to be two genes."""
+    if len(sequence) < 6 * MIN_CODONS or (forward := find_frames(sequence, 1, code)).codons < MIN_CODONS:
+        return None
+    reverse = find_frames(sequence, -1, code)
+    start, end = len(sequence) - reverse.end, len(sequence) - reverse.start
+    apart = forward.end <= start or end <= forward.start
+    return ((forward.start, forward.end), (start, end)) if apart and reverse.codons >= MIN_CODONS else None
+
+
+def between_genes(sequence: bytes, code: int) -> tuple[int, int] | None:
+    """The span between `opposed_frames`."""
+    frames = opposed_frames(sequence, code)
+    return frames and (min(frames)[1], max(frames)[0])
 
 
 @cache

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from spata.assemble.evidence.reading_frames import between_genes
 from spata.assemble.graph._fragments import CELL
 from spata.assemble.graph.threads import Threads
 from spata.assemble.isoforms._classes import Classifier
@@ -63,7 +64,7 @@ class _Cutting:
         self.threads, self.splicing, self.cells = threads, splicing, threads.cells.tolist()
         self.rises, self.falls = find_steps(threads, profile)
         self.jumps = {self._cell(vertex, at) for vertex, offsets in splicing.jumps.items() for at in offsets}
-        cuts = {*self.cells, *self.rises, *self.falls, *self._valleys()}
+        cuts = {*self.cells, *self.rises, *self.falls, *self._valleys(), *self._between_genes(profile)}
         cuts.update(
             self._regular_cuts(sorted(cuts)), self.jumps, self._strand_changes(), *map(self._bounds, known)
         )
@@ -93,6 +94,12 @@ class _Cutting:
                     thick = np.flatnonzero(inner > THIN * node.coverage)
                     around = thick[thick < lowest][-1:].tolist() + thick[thick > lowest][:1].tolist()
                     yield from (self._cell(vertex, VALLEY_MARGIN + at) for at in (lowest, *around))
+
+    def _between_genes(self, profile: Profile) -> Iterator[int]:
+        """Genes on opposite strands may overlap, so that no valley parts them."""
+        for vertex, node in enumerate(() if profile.stranded else self.threads.nodes):
+            if span := between_genes(node.sequence, profile.genetic_code):
+                yield self._cell(vertex, sum(span) // 2)
 
     def _strand_changes(self) -> Iterator[int]:
         """Between the junctions of two genes that touch."""

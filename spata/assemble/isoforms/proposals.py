@@ -89,7 +89,7 @@ def propose(
     search, finished = choose_paths(graph, mixture, background.introns, profile)
     chosen = list(map(Appraisal._make, search.appraise_chosen()))
     paths = [own.path for own in chosen]
-    offered = {path: (parent, origin) for path, parent, origin in reshapings(graph, paths)}
+    offered = {path: (parent, origin) for path, parent, origin in reshapings(graph, paths, profile)}
     offered |= {path: (most_like(graph, path, paths), "near_miss") for path in given}
     parents = [(path, parent) for path, (parent, _) in offered.items()]
     others = list(map(Appraisal._make, search.appraise_others(parents, NEAR_MISS, BUDGET // 8)))

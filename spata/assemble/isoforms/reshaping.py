@@ -1,29 +1,36 @@
 """Other shapes for the chosen paths, where the likelihood cannot decide.
 
-It takes uneven coverage lightly. So it lets a path run on into thin background, or through the thin place
-between two genes; and it may part one gene at a dip. Reading frames, which it does not see, often tell.
+It takes uneven coverage lightly. So it lets a path run on into thin background, or into the next gene;
+and it may part one gene at a dip. Reading frames, which it does not see, often tell.
 """
 
 from collections.abc import Iterator
-from itertools import dropwhile
+from itertools import accumulate, dropwhile
 from typing import Literal
 
+from spata.assemble.evidence.reading_frames import between_genes
+from spata.assemble.isoforms.coverage_steps import Step
 from spata.assemble.isoforms.pieces import Path, PieceGraph
+from spata.profile.model import Profile
 
 THIN = 0.25
 """Of a path's typical coverage."""
 MOST_VALLEYS = 3
 """The work budget: places at which one path is parted."""
+_FLAT = Step(0, 1)
 
 Origin = Literal["chosen", "near_miss", "trimmed", "parted", "extended"]
 
 
-def reshapings(graph: PieceGraph, chosen: list[Path]) -> Iterator[tuple[Path, int, Origin]]:
+def reshapings(graph: PieceGraph, chosen: list[Path], profile: Profile) -> Iterator[tuple[Path, int, Origin]]:
     """Each with the rank of the path that it was made from."""
     for rank, path in enumerate(chosen):
         if (whole := _extended(graph, path)) != path:
             yield whole, rank, "extended"
-        if len(parts := _parts(graph, path, MOST_VALLEYS)) > 1:
+        parts = _parts(graph, path, MOST_VALLEYS)
+        if not profile.stranded:
+            parts = [own for part in parts for own in _genes(graph, part, profile.genetic_code)]
+        if len(parts) > 1:
             yield from ((part, rank, "parted") for part in parts)
         if (core := _trimmed(graph, path)) != path:
             yield core, rank, "trimmed"
@@ -63,6 +70,20 @@ def _parts(graph: PieceGraph, path: Path, valleys: int) -> list[Path]:
     if not place:
         return [_trimmed(graph, path)]
     return _parts(graph, path[:place], valleys - 1) + _parts(graph, path[place:], valleys - 1)
+
+
+def _genes(graph: PieceGraph, path: Path, code: int) -> list[Path]:
+    """Parted between reading frames on opposite strands: at the sharpest steps there, or else midway."""
+    if not (span := between_genes(graph.spell(path), code)):
+        return [path]
+    pieces = [graph.pieces[piece] for piece in path]
+    offsets = enumerate(accumulate(len(piece.sequence) for piece in pieces[:-1]), 1)
+    places = {at: -abs(2 * offset - sum(span)) for at, offset in offsets if span[0] < offset < span[1]}
+    if not places:
+        return [path]
+    end = max(places, key=lambda at: (pieces[at - 1].fall or _FLAT, places[at]))
+    start = max(places, key=lambda at: (pieces[at].rise or _FLAT, places[at]))
+    return _genes(graph, path[:end], code) + _genes(graph, path[start:], code)
 
 
 def _extended(graph: PieceGraph, path: Path) -> Path:

@@ -46,6 +46,7 @@ class Describer:
         depths = np.concatenate([piece.depths for piece in pieces]) if links else pieces[0].depths
         level, valley, step, repeat, filled, lone, *tips = _shape.describe(call.sequence, depths)
         level, length, (strand, frames) = max(level, LEAST_COVERAGE), len(call.sequence), self.frames(call)
+        other = find_frames(call.sequence, -strand, self.profile.genetic_code)
         features: Features = {
             "length": length,
             "coverage": coverage,
@@ -63,7 +64,9 @@ class Describer:
             "coding_share": 3 * frames.codons / length,
             "coding_share_of_usual": 3 * frames.codons / length / self.profile.coding_share,
             "second_frame": frames.other,
-            "antisense_codons": find_frames(call.sequence, -strand, self.profile.genetic_code).codons,
+            "antisense_codons": other.codons,
+            "opposed_frame": other.codons
+            * (length - other.end >= frames.end or length - other.start <= frames.start),
             "untranslated_5": frames.start,
             "untranslated_3": length - frames.end,
             "poly_a_signal": _signal_distance(call.sequence, strand),

@@ -1,7 +1,7 @@
 """Give every candidate of a bin its confidence."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from spata.assemble.evidence.placer import Placer
@@ -16,7 +16,7 @@ from spata.assemble.judgement.rivals import Features
 from spata.profile.model import Profile
 
 KNOWN_LOG_ODDS = 2.0
-"""Added for a path of the user's annotation, which the model knows nothing of."""
+"""What the user's annotation is worth, for a path or against it. The model knows nothing of it."""
 LEAST_COVERAGE, SHORT, SHORT_COVERAGE = 1.2, 400, 4.0
 """Unspliced sequence fainter than the first, or short and fainter than the last, is half of all candidates,
 and true once in some hundreds. It gets a confidence of 0, to save the time of describing it."""
@@ -36,7 +36,7 @@ def judge(graphs: list[Proposals], placer: Placer | None, profile: Profile) -> N
     first, second = shipped_model()
     odds = first.log_odds([own.features for own in described])
     for number, (graph, call, _) in enumerate(described):
-        odds[number] += KNOWN_LOG_ODDS * (call.path in graphs[graph].graph.known)
+        odds[number] += KNOWN_LOG_ODDS * _by_annotation(call, graphs[graph].graph)
         call.confidence = chance(odds[number])
     left = [number for number, own in enumerate(described) if own.call.confidence >= FAINTEST]
     looks = list(_second_looks(graphs, described, left))
@@ -63,6 +63,16 @@ def _second_looks(
         outlines = [Outline.of(graphs[graph].graph, call) for call in calls]
         for at, versions, context in second_look(outlines, [call.confidence for call in calls]):
             yield numbers[at], [numbers[own] for own in versions], context
+
+
+def _by_annotation(call: Call, graph: PieceGraph) -> int:
+    """1 for an annotated path, and -1 for one that only combines the links of such paths in a new way."""
+    if not graph.known or call.path in graph.known:
+        return bool(graph.known)
+    links = {link for path in graph.known for link in pairwise(path)}
+    return -(
+        links.issuperset(pairwise(call.path)) and graph.chain(call.path) not in map(graph.chain, graph.known)
+    )
 
 
 def _is_hopeless(call: Call, graph: PieceGraph) -> bool:

@@ -6,19 +6,20 @@ from itertools import pairwise
 import numpy as np
 
 from spata.assemble.evidence.placer import Placer
-from spata.assemble.evidence.reading_frames import find_frames
+from spata.assemble.evidence.reading_frames import MIN_CODONS, find_frames
 from spata.assemble.evidence.splice_sites import site_bits
 from spata.assemble.isoforms import chance_signals
 from spata.assemble.isoforms.candidates import Call
+from spata.genetic_code import stop_codons
 from spata.model import Orientation
 from spata.profile.model import Profile
 from spata.sequence import decode, reverse_complement
 
 MIN_LIBRARY_LEAD = 3
 """In a job that mixes libraries: the stranded fragments by which one strand must lead."""
-MIN_OPEN_CODONS = 100
 MIN_FRAME_LEAD = 1.3
-"""The reading frame is named as evidence if its protein is this many times the other strand's."""
+"""The reading frame is named as evidence if its protein is this many times the other strand's. Under a code
+with fewer than three stops chance gives longer frames, and more is asked."""
 PROTEIN_WEIGHT, FRAME_WEIGHT, ADENINE_WEIGHT, SIGNAL_WEIGHT = 1.4, 2.4, 0.55, 3.2
 """From a logistic regression on annotated transcripts of human, fly and Arabidopsis."""
 CHANCE_CODONS = 30
@@ -62,7 +63,7 @@ def frame_strand(sequence: bytes, code: int) -> int:
 
 def _has_leading_frame(sequence: bytes, strand: int, code: int) -> bool:
     own, other = (find_frames(sequence, side, code).protein for side in (strand, -strand))
-    return own >= max(MIN_OPEN_CODONS, MIN_FRAME_LEAD * other)
+    return own >= max(MIN_CODONS, MIN_FRAME_LEAD ** (3 / max(1, len(stop_codons(code)))) * other)
 
 
 def _sense_odds(sequence: bytes, code: int) -> float:

@@ -1,7 +1,7 @@
 """Compare a graph's candidates with each other, once each has a first confidence.
 
-Alone, two candidates may both look right where only one can be: a fused path and its two parts, or two ways to
-use one faint junction. What a surer candidate explains is no evidence for another.
+Alone, two candidates may both look right where only one can be: a fused path and its two parts, or two ways
+to use one faint junction. What a surer candidate explains is no evidence for another.
 """
 
 from collections.abc import Iterator, Sequence
