@@ -70,6 +70,11 @@ class Result:
     def partial(self):
         return [record["sequence"] for record in self.records if record["partial"]]
 
+    def confidence(self, sequence):
+        """Of this sequence, on either strand; 0 if it is not reported."""
+        strands = sequence, reverse_complement(sequence)
+        return max((own["confidence"] for own in self.records if own["sequence"] in strands), default=0)
+
     def are(self, *expected, slack=0):
         """Are the transcripts these, on either strand, to within `slack` bases at their ends?"""
         strands = [(own.upper(), reverse_complement(own.upper())) for own in self.transcripts]

@@ -10,6 +10,7 @@ from spata.assemble.evidence.placer import Placer, intron_between
 from spata.assemble.graph.nodes import Node, continuation
 from spata.assemble.graph.threads import Threads
 from spata.assemble.isoforms.chance_signals import Signal, Signals
+from spata.profile.introns import USUAL_INTRONS
 
 CONTEXT = 48
 """Bases on either side of an edge that are placed with it."""
@@ -86,4 +87,5 @@ def _joint(source: Node, target: Node, placer: Placer | None) -> tuple[Joint, tu
     onward = [continuation(node, unplaced_splicing.FLANK) for node in source.successors if node is not target]
     inward = [_tail(node, unplaced_splicing.FLANK) for node in target.predecessors if node is not source]
     before, after = _tail(source, unplaced_splicing.FLANK), continuation(target, unplaced_splicing.FLANK)
-    return Joint(*unplaced_splicing.judge_edge(before, after, onward, inward)), None
+    introns = placer.introns if placer else USUAL_INTRONS
+    return Joint(*unplaced_splicing.judge_edge(before, after, onward, inward, introns)), None

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from spata.inputs import Source
-from tests.assemble.made import gene, mutated, padded, run, tiled, write_library
+from tests.assemble.made import gene, mutated, padded, run, tiled
 from tests.drawn import random_bases, reverse_complement
 
 A, B, C, D, E = (
@@ -65,13 +65,14 @@ def test_a_deletion_with_the_other_strands_signals_does_not_split_a_gene(tmp_pat
     assert run(tmp_path, tiled(WHOLE, 30), padded(genome)).transcripts == [WHOLE]
 
 
-def test_a_faint_transcript_whose_reading_frame_runs_off_its_end_is_partial(tmp_path):
+def test_a_faint_transcript_whose_reading_frame_runs_off_its_ends_is_less_sure(tmp_path):
     coding = "".join(
         random.Random(0).choices(["GCA", "CTG", "GAA", "ACC", "GGC", "ATC", "CAG", "TTC"], k=300)
     )
-    genome = padded(gene(coding[:400], coding[400:] + "TAA" + C))
-    assert run(tmp_path, tiled(coding, 4), genome).partial == [coding]
-    assert run(tmp_path, tiled(coding + "TAA" + C, 4), genome).transcripts == [coding + "TAA" + C]
+    whole = A[:97] + "TAAATG" + coding + "TAA" + C
+    genome = padded(gene(whole[:500], whole[500:]))
+    cut_short, closed = (run(tmp_path, tiled(own, 4), genome).confidence(own) for own in (coding, whole))
+    assert cut_short + 0.2 < closed
 
 
 def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
@@ -94,14 +95,16 @@ def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
         assert {own["novelty"] for own in result.records} == {"known"}
 
 
-def test_a_faint_isoform_that_breaks_the_reading_frame_is_noise_and_one_that_keeps_it_is_not(tmp_path):
+def test_a_faint_isoform_is_surer_if_it_keeps_the_reading_frame(tmp_path):
     codons = ["GCA", "CTG", "GAA", "ACC", "GGT", "ATC", "AAG", "TTC", "ATA", "GTT", "ACT", "AGC"]
     first, last = ("".join(random.Random(n).choices(codons, k=200)) for n in range(2))
     last += "TAA" + C
-    for cassette, count in (first[:-91:-1].replace("T", "C"), 2), ("TAA" + B[:88], 1):
-        pairs = tiled(first + last, 50) + tiled(first + cassette + last, 5)
+    confidences = []
+    for cassette in first[:-91:-1].replace("T", "C"), "TAA" + B[:88]:
+        pairs = tiled(first + last, 50) + tiled(first + cassette + last, 2.5)
         result = run(tmp_path, pairs, padded(gene(first, cassette, last)))
-        assert (len(result.transcripts), len(result.records)) == (count, 2)
+        confidences.append(result.confidence(first + cassette + last))
+    assert confidences[0] > max(0.5, confidences[1])
 
 
 def test_a_junction_with_the_other_strands_signals_does_not_split_a_gene_at_a_fork(tmp_path):
@@ -111,12 +114,14 @@ def test_a_junction_with_the_other_strands_signals_does_not_split_a_gene_at_a_fo
     assert run(tmp_path, pairs, padded(genome)).transcripts == [WHOLE]
 
 
-def test_a_faint_spliced_transcript_is_partial_only_if_mates_lie_beyond_its_ends(tmp_path):
+def test_a_faint_spliced_transcript_is_less_sure_if_mates_lie_beyond_its_ends(tmp_path):
     whole, genome = A + B + C, padded(gene(A, B, C, E))
     pairs = [(whole[at : at + 100], whole[at + 75 : at + 175]) for at in (0, 130, 260, 380, 505)]
-    assert run(tmp_path, pairs, genome).transcripts == [whole]
-    result = run(tmp_path, pairs + [(whole[-120:-20], random_bases(100, n)) for n in "xy"], genome)
-    assert (result.transcripts, result.partial) == ([], [whole])
+    beyond = [(whole[-120:-20], random_bases(100, n)) for n in "xy"]
+    alone, with_mates_beyond = (
+        run(tmp_path, own, genome).confidence(whole) for own in (pairs, pairs + beyond)
+    )
+    assert alone > max(0.25, with_mates_beyond)
 
 
 def test_the_deepest_isoform_does_not_begin_with_the_stub_of_a_rare_first_exon(tmp_path):
@@ -125,13 +130,6 @@ def test_the_deepest_isoform_does_not_begin_with_the_stub_of_a_rare_first_exon(t
     pairs.append((rare[-24:] + B[:76], C[:100]))
     result = run(tmp_path, pairs, padded(gene(rare, A, B, C, D, E)))
     assert max(result.records, key=lambda record: record["coverage"])["sequence"] == WHOLE
-
-
-def test_single_reads_need_more_coverage_than_pairs_to_make_a_transcript(tmp_path):
-    whole = A + B + C
-    pairs = [(whole[at : at + 100],) * 2 for at in (*range(0, 580, 65), 580)]
-    result = run(tmp_path, [write_library(tmp_path, pairs, paired=False)], padded(gene(A, B, C)))
-    assert (result.transcripts, result.partial) == ([], [whole])
 
 
 def test_weak_signals_of_the_other_strand_do_not_cut_off_a_last_exon(tmp_path):

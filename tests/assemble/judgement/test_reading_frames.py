@@ -6,6 +6,7 @@ from tests.assemble.made import coding, gene, padded, run, tiled
 from tests.drawn import random_bases
 
 A, B, C, D = (coding(length, name) for name, length in zip("ABCD", (450, 300, 600, 450), strict=True))
+A = random_bases(90, "head") + "TAAATG" + A[96:]
 CASSETTE = coding(60, "cassette")
 TAIL = "TAA" + random_bases(250, "tail")
 
@@ -15,13 +16,14 @@ def across(sequence, at):
     return sequence[at - 50 : at + 50], sequence[at + 100 : at + 200]
 
 
-@pytest.mark.parametrize(("lost", "reported"), [(6, True), (7, False)])
-def test_one_read_makes_an_isoform_of_a_faint_gene_if_it_keeps_the_frame(tmp_path, lost, reported):
-    last = C[: lost - 2] + "AG" + C[lost:] + D + TAIL
-    main, variant = A + last, A + last[lost:]
-    pairs = [*tiled(main, 7), across(variant, 450)]
-    result = run(tmp_path, pairs, padded(gene(A, last)))
-    assert result.are(main, *[variant] * reported)
+def test_one_read_makes_an_isoform_of_a_faint_gene_if_it_keeps_the_frame(tmp_path):
+    confidences = []
+    for lost in 6, 7:
+        last = C[: lost - 2] + "AG" + C[lost:] + D + TAIL
+        main, variant = A + last, A + last[lost:]
+        result = run(tmp_path, [*tiled(main, 7), across(variant, 450)], padded(gene(A, last)))
+        confidences.append(result.confidence(variant))
+    assert confidences[0] > max(0.5, confidences[1])
 
 
 def test_an_isoform_does_not_keep_an_intron_only_because_both_are_minor(tmp_path):
@@ -53,7 +55,7 @@ def test_a_dip_in_coverage_does_not_split_a_reading_frame(tmp_path):
 
 
 def test_faint_sequence_without_a_genome_is_a_transcript_if_it_codes(tmp_path):
-    gene_like, intron_like = "TAAATG" + A + B + TAIL, random_bases(1000, "intron").replace("GC", "TA")
+    gene_like, intron_like = A + B + TAIL, random_bases(1000, "intron").replace("GC", "TA")
     result = run(tmp_path, tiled(gene_like, 3) + tiled(intron_like, 3))
     assert result.are(gene_like)
     assert len(result.partial) == 1

@@ -68,7 +68,7 @@ def test_reports_paths_that_no_molecule_took_and_gives_them_no_fragments(tmp_pat
 
 
 def test_a_faint_graph_is_not_called_a_transcript(tmp_path):
-    (locus,) = assembled_loci(tmp_path, [library(tmp_path, {exons(A=2000)["A"]: 2})], "exhaustive")
+    (locus,) = assembled_loci(tmp_path, [library(tmp_path, {exons(A=500)["A"]: 2})], "exhaustive")
     assert [transcript["partial"] for transcript in locus["transcripts"]] == [True]
 
 
