@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.training.examples import localize
-from benchmarks.training.labels import MIN_MATCH, Annotated, K, Label, Truth, words
+from benchmarks.training.labels import MIN_MATCH, Annotated, K, Label, Truth, among, words
 from benchmarks.training.scoring import WANTED_COVERAGE
 from spata.assemble.graph._thread import Threader
 from spata.assemble.isoforms.proposals import Proposals, propose
@@ -73,9 +73,8 @@ class Words:
     """Those that some read has, on either strand."""
 
     def __init__(self, chunks: Iterable[Chunk]) -> None:
-        self._seen = np.zeros(1 << 32, np.bool_)  # pages that are never touched cost nothing
-        for chunk in (chunk for chunk in chunks if len(chunk.bases) >= K):
-            self._seen[self._canonical(chunk.bases)] = True
+        found = [np.unique(self._canonical(chunk.bases)) for chunk in chunks if len(chunk.bases) >= K]
+        self._seen = np.unique(np.concatenate(found))
 
     @staticmethod
     def _canonical(bases: NDArray[np.uint8]) -> NDArray[np.uint32]:
@@ -83,7 +82,9 @@ class Words:
 
     def present(self, sequence: bytes) -> NDArray[np.bool_]:
         bases = np.frombuffer(sequence, np.uint8)
-        return self._seen[self._canonical(bases)] | (np.convolve(bases & UNKNOWN, np.ones(K), "valid") > 0)
+        return among(self._canonical(bases), self._seen) | (
+            np.convolve(bases & UNKNOWN, np.ones(K), "valid") > 0
+        )
 
     def has_gap(self, expected: Expected) -> bool:
         present = self.present(expected.sequence)

@@ -38,7 +38,7 @@ FIRST = BOTH | {
     "lambda_l2": 10,
 }
 SECOND = BOTH | {
-    "num_iterations": 100,
+    "num_iterations": 120,
     "learning_rate": 0.1,
     "max_depth": 4,
     "num_leaves": 16,
@@ -49,7 +49,7 @@ OF_THE_LIBRARY = "read_bases", "roughness", "stranded", "three_prime_bias"
 """Features that the second set may not use, since they would tell which real sample it is."""
 FOLDS = 3
 """The second set corrects first confidences from trees that have not seen the sample."""
-REAL_WEIGHT, UNKNOWN_WEIGHT = 4, 0.6
+REAL_WEIGHT, UNKNOWN_WEIGHT = 12, 0.6
 """Of a real candidate beside a simulated one; and of a real one that may be true though not annotated."""
 
 

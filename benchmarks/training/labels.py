@@ -45,6 +45,10 @@ def words(bases: NDArray[np.uint8]) -> NDArray[np.uint32]:
     return found
 
 
+def among(own: NDArray[np.uint32], ordered: NDArray[np.uint32]) -> NDArray[np.bool_]:
+    return ordered.take(np.searchsorted(ordered, own), mode="clip") == own
+
+
 class Truth:
     """The transcripts that a sample was simulated from."""
 
@@ -126,8 +130,7 @@ class Annotated:
         self._exonic = np.unique(np.concatenate(exonic))
 
     def label(self, sequence: str) -> Label:
-        own = words(codes(sequence))[::K]
-        if np.mean(self._exonic.take(np.searchsorted(self._exonic, own), mode="clip") == own) < LEAST_EXONIC:
+        if among(words(codes(sequence))[::K], self._exonic).mean() < LEAST_EXONIC:
             return Label(unknown=True)
         if not (hit := next((hit for hit in self._aligner.map(sequence) if hit.is_primary), None)):
             return Label(unknown=True)

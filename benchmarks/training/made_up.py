@@ -18,6 +18,8 @@ class Kind(NamedTuple):
     noncoding: float = 0.2
     frames: float = 1
     """On a typical coding transcript: more than one makes operons."""
+    spacing: float = 2500
+    """The most that lies between typical genes."""
 
 
 def made_up_organism(kind: Kind, count: int, rng: Random) -> Organism:
@@ -40,7 +42,7 @@ def made_up_organism(kind: Kind, count: int, rng: Random) -> Organism:
 class _Maker:
     def __init__(self, kind: Kind, rng: Random) -> None:
         self.kind, self.rng, strong = kind, rng, rng.uniform(0.35, 0.58)
-        lengths = np.exp(rng.uniform(np.log([60, 40, 90]), np.log([700, 2500, 700])))
+        lengths = np.exp(rng.uniform(np.log([60, 40, 90]), np.log([700, kind.spacing, 700])))
         self.intron_length, self.spacing, self.tail = lengths
         self.shares = np.array([1 - strong, strong, strong, 1 - strong]) / 2
         self.usage = np.einsum("i,j,k", *[self.shares] * 3).ravel() * rng.lognormal(0, 0.5, 64)

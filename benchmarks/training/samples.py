@@ -39,6 +39,10 @@ MADE_UP = (
     Kind(4, 2),
     Kind(5, 7, noncoding=0.7),
     Kind(7, 2),
+    Kind(0.1, 0.2, noncoding=0.05, spacing=150),
+    Kind(1, 0.3, noncoding=0.05, spacing=150),
+    Kind(2, 0.5, noncoding=0.1, spacing=150),
+    Kind(4, 1, noncoding=0.1, spacing=150),
 )
 MADE_UP_GENES, MADE_UP_LIBRARIES = 100, 6
 SPECIES = {

@@ -15,21 +15,21 @@ from spata.sequence import decode
 
 CODES = 6, 4, 15
 """One for each other set of stops that a nucleus or a bacterium is known to use."""
-LEAD, LEAST_TRANSCRIPTS = 1.25, 5
-"""Another code must make the typical frame so many times as surprising as the standard one does."""
+LEAD, CHANCE_LEAD = 0.5, 4.0
+"""In log odds: how much more surprising another code must make the typical frame than the standard one does.
+The second is added, over the root of the number of transcripts."""
 PRIOR_TRANSCRIPTS = 3
 
 
 def find_genetic_code(sequences: Sequence[bytes]) -> int:
     """Give one sequence for each bin, so that a mitochondrion has one vote."""
-    if len(sequences) < LEAST_TRANSCRIPTS:
+    if not sequences:
         return STANDARD
-    usual = [max(_surprise(own, STANDARD), 1) for own in sequences]
     leads = {
-        code: median(_surprise(own, code) / standard for own, standard in zip(sequences, usual, strict=True))
-        for code in CODES
+        code: median(_surprise(own, code) - _surprise(own, STANDARD) for own in sequences) for code in CODES
     }
-    return max(leads, key=leads.__getitem__) if max(leads.values()) >= LEAD else STANDARD
+    sure = max(leads.values()) >= LEAD + CHANCE_LEAD / math.sqrt(len(sequences))
+    return max(leads, key=leads.__getitem__) if sure else STANDARD
 
 
 def coding_share(sequences: Iterable[bytes], code: int) -> float:
@@ -51,8 +51,10 @@ def code_findings(code: int) -> list[str]:
 
 
 def _surprise(sequence: bytes, code: int) -> float:
+    """Minus the log of how many runs as long as its longest one chance would give."""
     letters = decode(sequence).upper()
     strong = (letters.count("G") + letters.count("C") + 1) / (len(letters) + 2)
     shares = dict.fromkeys("GC", strong / 2) | dict.fromkeys("AT", (1 - strong) / 2)
     stop = math.fsum(math.prod(shares[base] for base in codon) for codon in stop_codons(code))
-    return -math.log1p(-stop) * max(find_frames(sequence, strand, code).longest_run for strand in (1, -1))
+    longest = max(find_frames(sequence, strand, code).longest_run for strand in (1, -1))
+    return -math.log1p(-stop) * longest - math.log(1 + 2 * len(sequence) * stop)

@@ -16,7 +16,7 @@ PLACED = 0.97
 """With less of a call on the genome, the rest may hide a junction, and only the graph is trusted."""
 SAME_OVERLAP = 0.5
 """Of their length: what two paths that splice alike must share to be versions of one transcript."""
-FAINTEST = 0.01
+FAINTEST = 0.004
 """A candidate with a lower first confidence is not looked at again."""
 
 
