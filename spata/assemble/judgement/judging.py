@@ -15,7 +15,7 @@ from spata.assemble.judgement.outlines import FAINTEST, Outline, second_look
 from spata.assemble.judgement.rivals import Features
 from spata.profile.model import Profile
 
-KNOWN_LOG_ODDS = 2.0
+KNOWN_LOG_ODDS = 3.0
 """What the user's annotation is worth, for a path or against it. The model knows nothing of it."""
 LEAST_COVERAGE, SHORT, SHORT_COVERAGE = 1.2, 400, 4.0
 """Unspliced sequence fainter than the first, or short and fainter than the last, is half of all candidates,

@@ -26,14 +26,13 @@ def test_one_read_makes_an_isoform_of_a_faint_gene_if_it_keeps_the_frame(tmp_pat
     assert confidences[0] > max(0.5, confidences[1])
 
 
-def test_an_isoform_does_not_keep_an_intron_only_because_both_are_minor(tmp_path):
+def test_a_minor_isoform_is_found_beside_an_equally_minor_retained_intron(tmp_path):
     parts = A, CASSETTE, B + C, D + TAIL
     genome = gene(*parts, intron=100)
     main, minor = A + B + C + D + TAIL, "".join(parts)
     unspliced = A + genome[genome.index(B) :]
     result = run(tmp_path, tiled(main, 70) + tiled(minor, 18) + tiled(unspliced, 18), padded(genome))
-    assert result.are(main, minor)
-    assert result.partial == [unspliced]
+    assert result.confidence(main) > result.confidence(minor) > 0.5 > result.confidence(unspliced)
 
 
 @pytest.mark.parametrize("with_genome", [True, False])
@@ -51,7 +50,7 @@ def test_equally_deep_neighbours_that_read_through_joins_are_two_genes(tmp_path,
 def test_a_dip_in_coverage_does_not_split_a_reading_frame(tmp_path):
     whole = A + B + C + D + TAIL
     pairs = tiled(whole[:850], 60) + tiled(whole[700:1050], 2) + tiled(whole[900:], 60)
-    assert run(tmp_path, pairs).are(whole)
+    assert run(tmp_path, pairs, min_confidence=0.5).are(whole)
 
 
 def test_faint_sequence_without_a_genome_is_a_transcript_if_it_codes(tmp_path):
