@@ -59,7 +59,7 @@ class Options:
     """A longer stretch of genome without anchors separates bins."""
     align_every_read: bool = False
     """Run Bowtie2 on every read, as the papers do, and not only on new sequence."""
-    min_confidence: float = 0.25
+    min_confidence: float = 0.2
     """A sequence with less confidence goes to fragments.fa."""
     genetic_code: Literal["auto"] | int = "auto"
     """NCBI's number, unless it is to be learned from the reads."""
