@@ -34,7 +34,8 @@ def leave_out(samples: list[Sample]) -> None:
                 simulated += [
                     (chance, own) for chance, own in kept if own.features["is_chosen"] or chance >= 0.1
                 ]
-        print(f"{species + ', simulated':24} F1 {scoring.f1(totals):.1f}", flush=True)
+        if totals:
+            print(f"{species + ', simulated':24} F1 {scoring.f1(totals):.1f}", flush=True)
     for count, confidence, precision in scoring.calibration(simulated):
         print(f"{count:7} simulated sequences of mean confidence {confidence:.2f}: {precision:.2f} are true")
 

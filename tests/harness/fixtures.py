@@ -8,6 +8,8 @@ from tests.harness.backends import Postgres, Redis
 from tests.harness.service import Service
 
 DATABASES = "sqlite", "postgres"
+SHARED = {"faults": True, "max_failed_logins": 10_000}
+"""Every test comes from one address, so their refused tokens would add up. The limit has tests of its own."""
 
 
 @pytest.fixture(scope="session")
@@ -25,7 +27,7 @@ def redis_server(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sqlite_service(tmp_path_factory):
     """`spata serve` on its embedded defaults, with two workers."""
-    with Service(tmp_path_factory.mktemp("embedded"), faults=True) as service:
+    with Service(tmp_path_factory.mktemp("embedded"), **SHARED) as service:
         yield service
 
 
@@ -33,7 +35,7 @@ def sqlite_service(tmp_path_factory):
 def postgres_service(tmp_path_factory, postgres, redis_server):
     """The API and the workers as separate commands, on Postgres and Redis."""
     urls = {"database_url": postgres.new_database(), "broker_url": redis_server.new_database()}
-    with Service(tmp_path_factory.mktemp("separate"), workers=0, faults=True, **urls) as service:
+    with Service(tmp_path_factory.mktemp("separate"), workers=0, **SHARED, **urls) as service:
         service.start_worker(2)
         yield service
 

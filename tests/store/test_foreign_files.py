@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -45,14 +46,18 @@ SWAPS = link_the_file, link_the_folder, make_a_pipe
 
 
 @pytest.mark.parametrize("swap", SWAPS)
-def test_a_lane_swapped_while_an_earlier_one_is_read_is_refused(tmp_path, sample, swap, monkeypatch):
-    monkeypatch.setattr("spata.reads.reader.CHUNK_FRAGMENTS", 100)
-    lanes = tuple(imported(sample.reads_1, tmp_path / "run" / name) for name in ("lane1.fq", "lane2.fq"))
-    chunks = Reader([Library(lanes)]).chunks()
-    next(chunks)
-    swap(lanes[1].path)
+def test_a_lane_swapped_while_an_earlier_one_is_read_is_refused(tmp_path, sample, swap):
+    first, second = (imported(sample.reads_1, tmp_path / "run" / name) for name in ("lane1.fq", "lane2.fq"))
+    openings = []
+
+    def open_first():
+        openings.append(first.opener())
+        if len(openings) == 2:  # for its reads, once every lane has been looked at
+            swap(second.path)
+        return openings[-1]
+
     with pytest.raises(InputError, match=r"lane2\.fq has changed since it was imported"):
-        list(chunks)
+        list(Reader([Library((replace(first, opener=open_first), second))]).chunks())
 
 
 @pytest.mark.parametrize("swap", SWAPS)

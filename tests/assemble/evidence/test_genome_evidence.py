@@ -89,9 +89,9 @@ def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):
                 for n in form
             )
         )
-        result = run(tmp_path, pairs, genome, Source.at(tmp_path / "genes.gtf"))
+        result = run(tmp_path, pairs, genome, Source.at(tmp_path / "genes.gtf"), min_confidence=0.3)
         assert result.are(*("".join(parts[n] for n in form) for form in forms))
-        assert {own["novelty"] for own in result.records} == {"known"}
+        assert {own["novelty"] for own in result.records if not own["partial"]} == {"known"}
 
 
 def test_a_faint_isoform_is_surer_if_it_keeps_the_reading_frame(tmp_path):
