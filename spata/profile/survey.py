@@ -142,6 +142,10 @@ def survey(
         if dna is not None and sample.genome_bases
         else None
     )
+    # Without a genome only the splice sites that have unspliced reads are seen, so their rate would mislead.
+    unspliced_shares = (
+        sample.contamination.unspliced_shares() if sample.genome_bases else [None] * len(libraries)
+    )
     reports = [
         {
             "strandedness": finding.report(library.declared),
@@ -154,7 +158,7 @@ def survey(
             strands,
             lengths,
             biases,
-            sample.contamination.unspliced_shares(),
+            unspliced_shares,
             sample.fragments.tolist(),
             strict=True,
         )
@@ -165,7 +169,9 @@ def survey(
         for library, finding, own in zip(libraries, strands, used, strict=True)
         if finding.contradicts(own)
     ]
-    findings = _findings(profile) + (coding.code_findings(code) if options.genetic_code == "auto" else [])
+    findings = _findings(profile, with_genome=bool(sample.genome_bases)) + (
+        coding.code_findings(code) if options.genetic_code == "auto" else []
+    )
     return Survey(
         profile, reports, warnings, {"genetic_code": code, "heterozygosity": profile.heterozygosity}, findings
     )
@@ -185,7 +191,7 @@ def _pooled_length(
     return mean, max(sd, MIN_SPREAD * mean)
 
 
-def _findings(profile: Profile) -> list[str]:
+def _findings(profile: Profile, *, with_genome: bool) -> list[str]:
     found = []
     if profile.three_prime_bias >= NOTABLE_BIAS:
         found.append(
@@ -193,7 +199,7 @@ def _findings(profile: Profile) -> list[str]:
             "as at the 5' end, as from degraded RNA. This was allowed for, but faint genes may lack their "
             "5' ends."
         )
-    if profile.pre_mrna >= NOTABLE_PRE_MRNA:
+    if with_genome and profile.pre_mrna >= NOTABLE_PRE_MRNA:
         found.append(
             f"About {profile.pre_mrna / (1 + profile.pre_mrna):.0%} of the reads at a typical splice site "
             "are unspliced, as in total or nuclear RNA. Each intron was judged against its own gene's level."
