@@ -19,12 +19,10 @@ from spata.assemble.isoforms.pieces import Link
 from spata.assemble.isoforms.proposals import Candidate, Proposals
 from spata.assemble.judgement import _shape
 from spata.assemble.judgement.neighbours import Neighbours
-from spata.assemble.judgement.rivals import Features, rivalry
+from spata.assemble.judgement.rivals import COVERAGE_FLOOR, Features, rivalry
 from spata.profile.model import Profile
 from spata.sequence import encode, plain, reverse_complement
 
-LEAST_COVERAGE = 0.05
-"""Keeps ratios finite for a path that the likelihood gives nothing."""
 SIGNALS, SIGNAL_REACH = (encode("AATAAA"), encode("ATTAAA")), 150
 
 
@@ -41,11 +39,11 @@ class Describer:
 
     def describe(self, candidate: Candidate) -> Features:
         call = candidate.call
-        coverage, links = max(call.coverage, LEAST_COVERAGE), self.graph.links_of(call.path)
+        coverage, links = max(call.coverage, COVERAGE_FLOOR), self.graph.links_of(call.path)
         pieces = [self.graph.pieces[piece] for piece in call.path]
         depths = np.concatenate([piece.depths for piece in pieces]) if links else pieces[0].depths
         level, valley, step, repeat, filled, lone, *tips = _shape.describe(call.sequence, depths)
-        level, length, (strand, frames) = max(level, LEAST_COVERAGE), len(call.sequence), self.frames(call)
+        level, length, (strand, frames) = max(level, COVERAGE_FLOOR), len(call.sequence), self.frames(call)
         other = find_frames(call.sequence, -strand, self.profile.genetic_code)
         features: Features = {
             "length": length,
@@ -126,7 +124,7 @@ class Describer:
         yield "spliced_links", len(reads)
         reads += [reads for piece in call.path for _, reads in self.graph.pieces[piece].junctions]
         yield "junction_reads", min(reads, default=-1)
-        yield "junction_depth", min(reads) / max(call.coverage, LEAST_COVERAGE) if reads else -1
+        yield "junction_depth", min(reads) / max(call.coverage, COVERAGE_FLOOR) if reads else -1
         yield "odd_links", sum([link.joint.odd for link in links])
         yield "placed_share", sum([match.end - match.start for match in matches]) / length
         yield "introns", len(offsets) if matches else -1

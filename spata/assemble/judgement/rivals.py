@@ -12,6 +12,8 @@ from spata.assemble.isoforms.reshaping import Origin
 
 Features = dict[str, float]
 
+COVERAGE_FLOOR = 0.05
+"""Keeps ratios finite for a path that the likelihood gives nothing."""
 SURE = 1e6
 """A gain in log-likelihood that stands for any greater one."""
 PROTEIN_END = 24
@@ -36,7 +38,7 @@ def rivalry(
     junctions = [link.support for link in new if link.joint.spliced]
     shares = [_fork_share(graph, link) for link in links]
     protein, mains = coding(call) if main or parent is not call else b"", coding(main) if main else b""
-    coverage, length = max(call.coverage, 0.05), len(call.sequence)
+    coverage, length = max(call.coverage, COVERAGE_FLOOR), len(call.sequence)
     return {f"is_{origin}": candidate.origin == origin for origin in get_args(Origin)} | {
         "replaces": appraisal.replaces,
         "gain": min(appraisal.gain, SURE),
