@@ -61,6 +61,8 @@ class Transcript:
     annotated_as: str | None = None
     confidence: float | None = None
     """The chance that it is a whole, true transcript."""
+    long_reads: int | None = None
+    """Those that follow it from end to end. None in a job without long reads."""
 
 
 def molecules(transcript: Transcript) -> float:

@@ -57,6 +57,7 @@ def assemble(
     proteins: given.Proteins = None,
     tmp_dir: TmpDir = None,
     genome_index: given.GenomeIndex = Options.genome_index,
+    long: given.Long = None,
 ) -> None:
     """Assemble transcripts from RNA-seq reads, with or without a genome.
 
@@ -66,7 +67,9 @@ def assemble(
     options = Options(
         strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code, genome_index
     )
-    libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet)
+    long_reads = given.long_reads_of(long)
+    only_long = long_reads and not (reads_1 or reads_2 or single or sample_sheet)  # which `assemble` refuses
+    libraries = [] if only_long else given.libraries_of(reads_1, reads_2, single, sample_sheet)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which slow the start
     gc.set_threshold(COLLECT_AFTER)
     from spata import pipeline
@@ -85,6 +88,7 @@ def assemble(
             tmp_dir=tmp_dir,
             resumable=True,
             keep=[sample_sheet] if sample_sheet else [],
+            long_reads=long_reads,
         )
     for warning in summary["warnings"]:
         print(f"spata: warning: {warning}", file=sys.stderr)

@@ -30,6 +30,12 @@ Single = Annotated[
     list[Path] | None,
     _option("FILE", "Single reads, as a library beside the pairs.", READS, "--single", "-U"),
 ]
+Long = Annotated[
+    list[Path] | None,
+    _option(
+        "FILE", "Nanopore or PacBio reads of the same RNA, beside short ones. It repeats.", READS, "--long"
+    ),
+]
 SampleSheet = Annotated[
     Path | None, _option("FILE", "An nf-core sample sheet that lists the reads of several samples.", READS)
 ]
@@ -95,6 +101,10 @@ def libraries_of(
         for first, second in lanes
         if first
     ]
+
+
+def long_reads_of(long: Long, on_server: bool = False) -> list[Source]:
+    return list(map(Source.at, _lanes(long or [], on_server)))
 
 
 def _lanes(given: list[Path], on_server: bool) -> list[Path]:

@@ -15,6 +15,7 @@ from spata.pipeline.merging import check_proteins, merge
 from spata.pipeline.plan import Batch, Plan
 from spata.pipeline.run import assemble
 from spata.pipeline.scan import Scan, scan_reads
+from spata.reads.long_files import check_long_reads, kind_of_reads
 
 __all__ = [
     "Batch",
@@ -25,8 +26,10 @@ __all__ = [
     "assemble",
     "assemble_batch",
     "bin_reads",
+    "check_long_reads",
     "check_proteins",
     "index_genome",
+    "kind_of_reads",
     "localize",
     "merge",
     "scan_reads",

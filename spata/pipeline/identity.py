@@ -28,6 +28,7 @@ class Job:
     genome: Source | None
     annotation: Source | None
     options: Options
+    long_reads: Sequence[Source] = ()
 
     @property
     def lanes(self) -> list[tuple[Source, ...]]:
@@ -40,7 +41,7 @@ class Job:
     @property
     def files(self) -> list[Source]:
         """Those that the scan reads, in its order."""
-        return [*chain.from_iterable(self.lanes), *filter(None, [self.annotation])]
+        return [*chain.from_iterable(self.lanes), *self.long_reads, *filter(None, [self.annotation])]
 
     @property
     def name(self) -> str:
@@ -52,6 +53,7 @@ class Job:
     def sign(self, stages: Path, index: GenomeIndex | None, record: dict[str, Any]) -> None:
         """Notes the checksums that the scan took, from its `record`."""
         reads = [file for library in record["libraries"] for file in library["files"]]
+        reads += record.get("long_reads", {}).get("files", [])
         files = filter(None, [*reads, record["annotation"]])
         (stages / CHECKSUMS_FILE).write_bytes(self._signature(index, (file["sha256"] for file in files)))
 

@@ -43,6 +43,7 @@ def localize(
     limits: Limits = DEFAULT_LIMITS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    long_reads: Sequence[Source] = (),
 ) -> Plan:
     """Read, trim, anchor and bin the reads into the empty folder `work`, which may be renamed afterwards."""
     scan = work / "scan"
@@ -56,6 +57,7 @@ def localize(
         limits=limits,
         threads=threads,
         monitor=monitor,
+        long_reads=long_reads,
     )
     return anchor_and_bin(scan, index, work, threads=threads, monitor=monitor)
 

@@ -17,6 +17,7 @@ from spata.pipeline.publishing import announce_replacing, publish
 from spata.pipeline.room import require_room
 from spata.pipeline.scan import Scan, scan_reads
 from spata.pipeline.scratch import home_in, is_finished, making, remove, stages_in
+from spata.reads.long_files import check_long_reads
 from spata.reads.reader import Reader
 
 DEFAULT_OPTIONS = Options()
@@ -36,17 +37,19 @@ def assemble(
     tmp_dir: Path | None = None,
     resumable: bool = False,
     keep: Collection[Path] = (),
+    long_reads: Sequence[Source] = (),
 ) -> dict[str, Any]:
     """Run every stage that no earlier run finished, put the result files in `out`, and return the summary.
 
     The stages' files lie in `tmp_dir`, or hidden in `out`. If `resumable`, they outlast an exception.
     No result takes the place of the `proteins`, or of a file in `keep`.
     """
+    check_long_reads(libraries, long_reads)
     Reader(libraries).check()
     if proteins:
         check_proteins(proteins)
         keep = [*keep, proteins.path]
-    job = Job(libraries, genome, annotation, options)
+    job = Job(libraries, genome, annotation, options, long_reads)
     with home_in(out) as home, stages_in(home, tmp_dir, job.name, monitor) as stages:
         try:
             remove(home / RESULTS)
@@ -96,6 +99,7 @@ def _run_stages(
                 annotation=job.annotation,
                 threads=threads,
                 monitor=monitor,
+                long_reads=job.long_reads,
             )
             job.sign(stages, index, scanned.record)
     if not is_finished(bins):

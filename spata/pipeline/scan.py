@@ -16,9 +16,11 @@ from spata.inputs import Library, Options, Source
 from spata.localize.anchors import write_chunks
 from spata.localize.stretches import find_stretches
 from spata.monitor import SILENT, Monitor
+from spata.pipeline.long_reads import scan_long_reads
 from spata.pipeline.plan import ANNOTATION_FILE
 from spata.profile.survey import LibraryFacts
 from spata.reads.limits import DEFAULT_LIMITS, Limits
+from spata.reads.long_files import check_long_reads
 from spata.reads.reader import Reader
 
 SCAN_FILE = "scan.json"
@@ -55,6 +57,7 @@ def scan_reads(
     limits: Limits = DEFAULT_LIMITS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    long_reads: Sequence[Source] = (),
 ) -> Scan:
     """Read, trim and scan the reads into the empty `folder`, which may be renamed afterwards.
 
@@ -62,6 +65,7 @@ def scan_reads(
     later stage needs the input files. Nothing large stays in memory.
     """
     started = time.monotonic()
+    check_long_reads(libraries, long_reads, limits)
     versions = {"bowtie2": bowtie2.version()} if index else {}
     genes = _annotation(annotation, index, folder)
     reader = Reader(libraries, limits, monitor, threads, scratch=folder)
@@ -84,6 +88,8 @@ def scan_reads(
         "seconds": {"read": read - started, "localize": time.monotonic() - read},
         "fates": {"too_short": sum(own.fragments_too_short for own in reader.statistics)},
     }
+    if long_reads:
+        record["long_reads"] = scan_long_reads(long_reads, folder, limits, monitor)
     scan = Scan(options, _facts(libraries, reader, options), chunks, reader.warnings, record)
     scan.save(folder)
     return scan

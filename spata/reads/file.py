@@ -37,12 +37,12 @@ class FileStatistics:
 class ReadFile:
     """BAM comes out as interleaved pairs, in which a single read has an empty mate."""
 
-    def __init__(self, stream: Stream, conditions: Conditions) -> None:
+    def __init__(self, stream: Stream, conditions: Conditions, batch_records: int | None = None) -> None:
         self.stream = stream
         self.name = stream.source.name
         limits, monitor = conditions.limits, conditions.monitor
         self.bam = BamReads(stream, limits, monitor, conditions.scratch) if stream.is_bam else None
-        self._parser = RecordParser(self.name, limits, phred_offset=33 if self.bam else None)
+        self._parser = RecordParser(self.name, limits, 33 if self.bam else None, batch_records)
         self._read_ahead = conditions.read_ahead
 
     @property

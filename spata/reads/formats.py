@@ -33,7 +33,7 @@ _MISTAKES = {
     rb"CRAM[\x01-\x04]": "is a CRAM file. Convert it with `samtools view -b -T REFERENCE`.",
     rb"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):": "is a SAM file. Convert it with `samtools view -b`.",
     rb"\x43\x27\x41\x1a|\x1a\x41\x27\x43": "is a 2bit file. Convert it with `twoBitToFa`.",
-    rb"\x89HDF|\x8bPOD": "holds raw signal or other HDF5 or POD5 data. Give short reads as FASTQ.",
+    rb"\x89HDF|\x8bPOD": "holds raw signal or other HDF5 or POD5 data. Call its bases, and give the reads.",
     rb"version https://git-lfs": "is a Git LFS pointer. Fetch the file itself with `git lfs pull`.",
     rb"\x00\x05\x16\x07": "holds only macOS metadata. Give the file of the same name without `._`.",
     rb"%PDF-|\{\\rtf": "is a PDF or RTF document. Give the data as plain text.",

@@ -31,9 +31,10 @@ SURELY_PHRED_64 = range(ord("^"), ord("n") + 1)
 """A best quality of 30 to 46 in Phred+64. In Phred+33 it would be over 60, which no short read is given."""
 
 _LONG_READS = (
-    "SPATA assembles short reads: for long reads (PacBio, Nanopore) use a long-read assembler. "
-    "If this is the genome, give it as the genome."
+    "If these are long reads (PacBio, Nanopore), give them as such, beside short ones: with --long, or as "
+    "long reads in the sheet or the form. For long reads alone use a long-read assembler. "
 )
+_GENOME = "If this is the genome, give it as the genome."
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,10 @@ class Records:
 class RecordParser:
     """Parses the text of the file called `name`. Give `phred_offset` if the format fixes it."""
 
-    def __init__(self, name: str, limits: Limits, phred_offset: int | None = None) -> None:
+    def __init__(
+        self, name: str, limits: Limits, phred_offset: int | None = None, batch_records: int | None = None
+    ) -> None:
+        self._batch_records = batch_records or BATCH_RECORDS
         self._name = name
         self._limits = limits
         self._known_offset = phred_offset
@@ -86,13 +90,13 @@ class RecordParser:
         return self._known_offset or (64 if is_64 else 33)
 
     def batches(self, blocks: Iterable[bytes]) -> Iterator[Records]:
-        """BATCH_RECORDS at a time, wherever the blocks end."""
+        """A whole batch at a time, wherever the blocks end."""
         blocks = self._bounded(blocks)
         rest = next(filter(None, map(bytes.lstrip, blocks)), b"")
         if not rest:
             return
         self._fastq = self._is_fastq(rest)
-        self._parser = parser = Parser(self._fastq, BATCH_RECORDS, self._limits.max_read_length)
+        self._parser = parser = Parser(self._fastq, self._batch_records, self._limits.max_read_length)
         try:
             for block in chain([None], blocks, [b""]):
                 text = memoryview(rest + block if block else rest)
@@ -100,12 +104,14 @@ class RecordParser:
                     text = text[parser.feed(text, final=block == b"") :]
                     if parser.fault != Fault.NONE:
                         raise self._refusal(bytes(text), self._explain(parser))
-                    if parser.count < BATCH_RECORDS:
+                    if parser.count < self._batch_records:
                         break
                     yield self._take()
                 rest = bytes(text)
                 if len(rest) > MAX_HEADER_BYTES + 4 * self._limits.max_read_length:
-                    raise self._refusal(rest, f"runs on for over {MAX_HEADER_BYTES:,} bytes. {_LONG_READS}")
+                    raise self._refusal(
+                        rest, f"runs on for over {MAX_HEADER_BYTES:,} bytes. {_cure(self._limits)}"
+                    )
         except DamagedFile as error:
             raise error.at(self.records + parser.count + 1) from None
         if parser.count:
@@ -172,7 +178,13 @@ class RecordParser:
 
 def too_long(limits: Limits) -> str:
     """What to say of a record that is longer than the limit."""
-    return f"is longer than {limits.max_read_length:,} bases. {_LONG_READS}"
+    return f"is longer than {limits.max_read_length:,} bases. {_cure(limits)}"
+
+
+def _cure(limits: Limits) -> str:
+    if limits.max_read_length < limits.max_long_read_length:
+        return _LONG_READS + _GENOME
+    return f"No RNA is so long: remove such reads, as with `seqkit seq --max-len`. {_GENOME}"
 
 
 def first_line(text: bytes) -> str:

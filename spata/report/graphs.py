@@ -79,6 +79,7 @@ def _describe(locus: Locus, events: list[EventRow], tracks: Sequence[Track]) -> 
                 "coding": _coding(track),
                 "protein": _protein(track),
             }
+            | ({} if transcript.long_reads is None else {"long_reads": transcript.long_reads})
             for transcript, level, track in zip(locus.transcripts, levels, tracks, strict=True)
         ],
         "events": [event._asdict() for event in events],

@@ -33,6 +33,8 @@ class RunRecord:
     """The job's, if it has one."""
     proteins: dict[str, Any] | None = None
     """The `name`, `sha256` and number of `sequences` of the file of known proteins."""
+    long_reads: dict[str, Any] | None = None
+    """Their files, numbers and what was learned of them, if the job has any."""
 
 
 FATES = ("in_transcripts", "in_fragments", "background", "too_sparse", "too_short", "skipped")

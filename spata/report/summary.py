@@ -99,6 +99,8 @@ def summarize(run: RunRecord, tally: Tally, totals: SampleTotals | None = None) 
         "versions": {"spata": VERSION} | run.versions,
         "seconds": {stage: round(seconds, 2) for stage, seconds in run.seconds.items()},
     }
+    if run.long_reads:
+        summary["long_reads"] = run.long_reads
     return summary | judge(summary, comparison, Counter(flag for row in flagged for flag in row.flags))
 
 
