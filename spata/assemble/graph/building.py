@@ -45,8 +45,12 @@ def build_components(
     *,
     by_longest_overlap: bool = False,
     trim: Callable[[Graph], None] | None = None,
+    mend: Callable[[Graph, Placer | None], None] | None = None,
 ) -> Built:
-    """`make_placer` is given all the sequence that will be placed. `trim` is a method's own last step."""
+    """`make_placer` is given all the sequence that will be placed.
+
+    `trim` is a method's own last step, and `mend` that of the long reads.
+    """
     options = _tolerant(options, profile.differences)
     backbones = grow_backbones(chunks(), options, by_longest_overlap=by_longest_overlap)
     if len(backbones.bases) < FEWEST_BASES:
@@ -61,6 +65,8 @@ def build_components(
         trim(graph)
     if placer:
         _mend_ends(graph, backbones, placer, profile, is_wanted)
+    if mend:
+        mend(graph, placer)
     return Built(list(filter(is_wanted, graph.components())), placer, backbones.complete)
 
 

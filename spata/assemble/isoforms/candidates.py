@@ -30,6 +30,7 @@ class Call:
     """As the columns of `Classes.counts`."""
     confidence: float = 0
     partial: bool = False
+    long_reads: int | None = None
 
     @classmethod
     def of(cls, graph: PieceGraph, path: Path, placer: Placer | None) -> "Call":

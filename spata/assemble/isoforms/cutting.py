@@ -27,10 +27,14 @@ VALLEY_MARGIN = 300
 
 
 def cut_pieces(
-    threads: Threads, splicing: Splicing, profile: Profile, known: Sequence[KnownPath] = ()
+    threads: Threads,
+    splicing: Splicing,
+    profile: Profile,
+    known: Sequence[KnownPath] = (),
+    ends: Sequence[tuple[int, int]] = (),
 ) -> Iterator[PieceGraph]:
-    """One graph for each component."""
-    cutting = _Cutting(threads, splicing, profile, known)
+    """One graph for each component. `ends` are further places to cut at: a vertex, and an offset in it."""
+    cutting = _Cutting(threads, splicing, profile, known, ends)
     pieces, links, firsts = cutting.pieces(), cutting.links(), cutting.first_pieces.tolist()
     members, member_starts, splits, spans, counts = cutting.classes(links, 2 * len(profile.senses))
     class_starts = np.searchsorted(members[member_starts[:-1]], np.arange(len(pieces) + 1)).astype(np.int32)
@@ -59,7 +63,12 @@ class _Cutting:
     """Cuts lie between cells. Pieces are numbered through the whole bin."""
 
     def __init__(
-        self, threads: Threads, splicing: Splicing, profile: Profile, known: Sequence[KnownPath]
+        self,
+        threads: Threads,
+        splicing: Splicing,
+        profile: Profile,
+        known: Sequence[KnownPath],
+        ends: Sequence[tuple[int, int]],
     ) -> None:
         self.threads, self.splicing, self.cells = threads, splicing, threads.cells.tolist()
         self.rises, self.falls = find_steps(threads, profile)
@@ -68,6 +77,7 @@ class _Cutting:
         cuts.update(
             self._regular_cuts(sorted(cuts)), self.jumps, self._strand_changes(), *map(self._bounds, known)
         )
+        cuts.update(self._cell(*end) for end in ends)
         self.cuts: list[int] = sorted(cuts)
         self.first_cells = np.array(self.cuts, np.int32)
         self.first_pieces = np.searchsorted(self.first_cells, threads.cells).astype(np.int32)

@@ -84,6 +84,7 @@ def _locus(graph: PieceGraph, genes: list[Gene], placer: Placer | None, samples:
                 evidence,
                 call.partial,
                 confidence=round(call.confidence, 2),
+                long_reads=call.long_reads,
             )
             if placer:
                 transcript.blocks = placer.blocks(
