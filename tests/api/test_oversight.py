@@ -1,5 +1,7 @@
 import csv
 
+import pytest
+
 
 def test_usage_and_the_audit_log_outlast_the_job_and_its_owner(service, user, sample):
     admin, group = service.admin, service.new_group(user)
@@ -48,3 +50,14 @@ def test_an_administrator_sees_why_a_job_failed_but_not_its_data(service, user):
     ]
     log = service.admin.ok("GET", f"/admin/jobs/{job['id']}/log")
     assert log[-1]["message"].startswith("Failed") and "Secret" not in str([seen, log])
+
+
+@pytest.mark.parametrize("line", ["Secret", "The 'Secret' one", "Secret \\' and \" Secret"])
+def test_what_an_error_quotes_from_a_file_is_not_shown_to_administrators(sqlite_service, tmp_path, line):
+    admin, user, reads = sqlite_service.admin, sqlite_service.new_user(), tmp_path / "'ann's.fq"
+    reads.write_text(line)
+    job = user.wait(user.submit(reads_1=reads), "failed")
+    assert "Secret" in job["error"] and "Secret" in user.log(job["id"])[-1]
+    for path in f"?user={user.name}", f"/{job['id']}", f"/{job['id']}/log":
+        seen = admin.get(f"/admin/jobs{path}").text
+        assert "Secret" not in seen and "Check that it is the file of reads" in seen

@@ -1,5 +1,6 @@
 """What an administrator sees of anybody's job: how it went, but not its name, inputs or results."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -10,6 +11,9 @@ from sqlalchemy.orm import Session
 from spata.store.core import Page, Store, page
 from spata.store.models import Job, JobKind, JobStage, JobState, LogLine, User
 from spata.store.refusals import NotFound
+
+_QUOTATION = re.compile(r"""(?<!\w)(['"])((?:\\.|[^\\])*?)\1(?!\w)""")
+"""Messages give what they take from a file as a Python string, in quotes."""
 
 
 @dataclass(frozen=True)
@@ -47,11 +51,18 @@ def standing_and_log(store: Store, job_id: str) -> tuple[Standing, list[LogLine]
         job = db.get(Job, job_id) if job_id.isalnum() else None
         if job is None:
             raise NotFound(f"There is no job {job_id!r}. The audit log says if it was deleted.")
-        return _standing(db, job), list(
-            db.scalars(select(LogLine).filter_by(job_id=job.id).order_by(LogLine.id))
-        )
+        lines = db.scalars(select(LogLine).filter_by(job_id=job.id).order_by(LogLine.id))
+        return _standing(db, job), [
+            LogLine(id=line.id, job_id=job.id, at=line.at, message=_unquoted(line.message)) for line in lines
+        ]
 
 
 def _standing(db: Session, job: Job) -> Standing:
     copied = {field.name: getattr(job, field.name) for field in fields(Standing) if field.name != "user"}
+    copied["error"] = job.error and _unquoted(job.error)
     return Standing(user=db.get_one(User, job.owner_id).name, **copied)
+
+
+def _unquoted(message: str) -> str:
+    """Without the words of the owner's files. A single letter tells nothing of them, and stays."""
+    return _QUOTATION.sub(lambda found: "'…'" if len(found[2]) > 1 else found[0], message)
