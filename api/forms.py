@@ -26,7 +26,7 @@ from spata.store.refusals import Invalid, Refusal, TooLarge
 Model = TypeVar("Model", bound=BaseModel)
 
 MULTIPART = "multipart/form-data"
-REPEATED_FILES = "reads_1", "reads_2", "files"
+REPEATED_FILES = "reads_1", "reads_2", "files", "long"
 FILES = *REPEATED_FILES, "genome", "annotation", "proteins", "sheet"
 JSON_FIELDS = "options", "libraries"
 

@@ -69,6 +69,8 @@ class JobView(View):
     expires_at: datetime | None = None
     """When the server will delete the job, if it deletes old ones."""
     cpu_seconds: float = 0
+    long: list[Input] = Field(default=[])
+    """Its files of long reads."""
 
 
 def job_viewer(store: Store, jobs: Iterable[Job]) -> Callable[[Job], JobView]:

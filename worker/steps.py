@@ -106,8 +106,9 @@ class Step:
         if self._index_folder().exists():  # another job built it while this one waited
             return Outcome()
         limits = self.store.settings.input_limits
-        if libraries := self._libraries():
-            Reader(libraries, limits, monitor).check()  # a wrong file should not wait hours to be refused
+        if libraries := self._libraries():  # a wrong file should not wait hours to be refused
+            pipeline.check_long_reads(libraries, self._long_reads(), limits)
+            Reader(libraries, limits, monitor).check()
         self._check_proteins()
         self.made.mkdir()
         build_index(self._genome(), self.made, limits=limits, threads=self.threads, monitor=monitor)
@@ -126,6 +127,7 @@ class Step:
             limits=self.store.settings.input_limits,
             threads=self.threads,
             monitor=monitor,
+            long_reads=self._long_reads(),
         )
         if scanned.chunks > 1:
             scan.rename(self.made)
@@ -193,6 +195,9 @@ class Step:
             )
             for library in self.lease.recipe.libraries
         ]
+
+    def _long_reads(self) -> list[Source]:
+        return list(map(self._source, self.lease.recipe.long))
 
     def _source(self, file: Input) -> Source:
         upload = self.lease.uploads[file.id]

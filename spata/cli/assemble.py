@@ -67,9 +67,7 @@ def assemble(
     options = Options(
         strandedness, method, k, e1, e2, d, align_every_read, min_confidence, code, genome_index
     )
-    long_reads = given.long_reads_of(long)
-    only_long = long_reads and not (reads_1 or reads_2 or single or sample_sheet)  # which `assemble` refuses
-    libraries = [] if only_long else given.libraries_of(reads_1, reads_2, single, sample_sheet)
+    libraries, long_reads = given.reads_of(reads_1, reads_2, single, sample_sheet, long)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here needs its threads, which slow the start
     gc.set_threshold(COLLECT_AFTER)
     from spata import pipeline

@@ -84,7 +84,19 @@ def genetic_code_of(text: GeneticCode) -> Literal["auto"] | int:
 def libraries_of(
     reads_1: Reads1, reads_2: Reads2, single: Single, sheet: SampleSheet, on_server: bool = False
 ) -> list[Library]:
+    return reads_of(reads_1, reads_2, single, sheet, None, on_server)[0]
+
+
+def reads_of(
+    reads_1: Reads1, reads_2: Reads2, single: Single, sheet: SampleSheet, long: Long, on_server: bool = False
+) -> tuple[list[Library], list[Source]]:
+    """The libraries of short reads, and each file of long ones once: the sheet's, then the others."""
     reads_1, reads_2, single = (_lanes(paths or [], on_server) for paths in (reads_1, reads_2, single))
+    long_reads = long_reads_of(long, on_server)
+    if long_reads and not (reads_1 or reads_2 or single or sheet):
+        from spata.reads.long_files import check_long_reads
+
+        check_long_reads([], long_reads)
     if reads_2 and len(reads_1) != len(reads_2):
         raise typer.BadParameter(
             f"-1 names {len(reads_1)} files and -2 names {len(reads_2)}. Give a -2 for each -1."
@@ -92,15 +104,18 @@ def libraries_of(
     if bool(sheet) == bool(reads_1 or single):
         raise typer.BadParameter("Give the reads either with -1 (and -2) or in a --sample-sheet.")
     if sheet:
-        from spata.reads.sheet import read_sheet
+        from spata.reads.sheet import read_whole_sheet
 
-        return read_sheet(Source.at(sheet), lambda name: _beside(sheet, name))
-    lanes: list[tuple[list[Path], list[Path]]] = [(reads_1, reads_2), (single, [])]
-    return [
-        Library(tuple(map(Source.at, first)), tuple(map(Source.at, second)))
-        for first, second in lanes
-        if first
-    ]
+        libraries, listed = read_whole_sheet(Source.at(sheet), lambda name: _beside(sheet, name))
+        long_reads = listed + long_reads
+    else:
+        lanes: list[tuple[list[Path], list[Path]]] = [(reads_1, reads_2), (single, [])]
+        libraries = [
+            Library(tuple(map(Source.at, first)), tuple(map(Source.at, second)))
+            for first, second in lanes
+            if first
+        ]
+    return libraries, list({os.path.realpath(file.path): file for file in long_reads}.values())
 
 
 def long_reads_of(long: Long, on_server: bool = False) -> list[Source]:

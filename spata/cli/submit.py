@@ -1,7 +1,7 @@
 """`spata submit`."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,7 @@ import typer
 
 from spata.cli import options as given
 from spata.cli.remote import LOCAL_URL, AsJson, Token, Url, Wait, connect, print_json, require_success
-from spata.inputs import Library, Options
+from spata.inputs import Library, Options, Source
 
 if TYPE_CHECKING:
     from spata.client.connection import Connection, Json
@@ -56,6 +56,7 @@ def submit(
         bool, typer.Option(help="Without --annotation, use the one that the stored genome carries.")
     ] = True,
     genome_index: given.GenomeIndex = Options.genome_index,
+    long: given.Long = None,
 ) -> None:
     """Upload files, start a job on a server, and print its id. Repeat the command to resume the uploads."""
     from spata.client.terminal import download_all, wait_for
@@ -68,14 +69,15 @@ def submit(
     )
     singles = {"genome": genome, "annotation": annotation, "proteins": proteins}
     if on_server and sample_sheet and not (reads_1 or single):
-        libraries, singles["sheet"] = [], sample_sheet
+        libraries: list[Library] = []
+        long_reads, singles["sheet"] = given.long_reads_of(long, on_server), sample_sheet
     else:
-        libraries = given.libraries_of(reads_1, reads_2, single, sample_sheet, on_server)
+        libraries, long_reads = given.reads_of(reads_1, reads_2, single, sample_sheet, long, on_server)
 
     with connect(url, token) as server:
         if genome_id:
             server.call("GET", f"/genomes/{genome_id}")  # a mistyped id should not wait for the uploads
-        request = job_request(server, libraries, singles, on_server)
+        request = job_request(server, libraries, singles, on_server, long_reads)
         request |= {"name": name, "genome_id": genome_id, "stored_annotation": stored_annotation}
         job = start_job(server, request | {"options": asdict(options)}, key)
         if not as_json:
@@ -100,11 +102,16 @@ def send_files(server: "Connection", paths: Iterable[Path], on_server: bool) -> 
 
 
 def job_request(
-    server: "Connection", libraries: list[Library], singles: dict[str, Path | None], on_server: bool = False
+    server: "Connection",
+    libraries: list[Library],
+    singles: dict[str, Path | None],
+    on_server: bool = False,
+    long_reads: Sequence[Source] = (),
 ) -> "Json":
     """Sends the files, and returns the part of a job's request that names them."""
     reads = [source.path for library in libraries for source in library.reads_1 + library.reads_2]
-    sent = send_files(server, [*reads, *filter(None, singles.values())], on_server)
+    long = [source.path for source in long_reads]
+    sent = send_files(server, [*reads, *long, *filter(None, singles.values())], on_server)
     described = [
         {
             "sample": library.sample,
@@ -115,7 +122,8 @@ def job_request(
         }
         for library in libraries
     ]
-    return {"libraries": described} | {field: sent[path] for field, path in singles.items() if path}
+    request: Json = {"libraries": described} | {field: sent[path] for field, path in singles.items() if path}
+    return request | {"long": [sent[path] for path in long]} if long else request
 
 
 def start_job(server: "Connection", request: "Json", key: str | None = None) -> "Json":

@@ -1,13 +1,14 @@
-"""Reads an nf-core sample sheet: `sample,fastq_1,fastq_2,strandedness,condition`, one row a lane."""
+"""Reads an nf-core sample sheet: `sample,fastq_1,fastq_2,strandedness,condition,long`, one row a lane."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from spata.errors import InputError
 from spata.inputs import Library, Source, Strandedness
+from spata.reads.long_files import check_long_reads
 from spata.reads.table import Row, candidate_tables
 from spata.reads.text import control_character_in
 
@@ -16,12 +17,28 @@ REQUIRED = COLUMNS[:2]
 CONDITION_TITLES = "condition", "conditions", "group", "samplegroup", "experimentalgroup", "treatment"
 """The first of these that a sheet has is its column of conditions."""
 
+_LONG_TITLE = re.compile(
+    r"(fastq_|reads)?(long|lr|nanopore|ont|pacbio|hifi|isoseq)(reads?)?(fastq_|fasta|bam|files?)?\d?"
+)
+"""Every such column lists long reads."""
+_LIKE_A_FILE = re.compile(r"\.[a-z]\w+$|[/\\]", re.IGNORECASE)
 _EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
 """What people, R and pandas write in a cell that has no value."""
 _STRANDEDNESS: dict[str, Strandedness] = {name: name for name in get_args(Strandedness)}
 
 
+class Sheet(NamedTuple):
+    libraries: list[Library]
+    long_reads: list[Source]
+    """Of all samples together, as they give no counts."""
+
+
 def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
+    """The short reads of `read_whole_sheet`."""
+    return read_whole_sheet(sheet, find).libraries
+
+
+def read_whole_sheet(sheet: Source, find: Callable[[str], Source]) -> Sheet:
     """A sample's rows are the lanes of one library, unless they differ in pairing or strandedness.
 
     `find` turns a file's name in the sheet into a source, or raises InputError.
@@ -29,8 +46,13 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
     lanes: dict[tuple[str, Strandedness, int], list[list[Source]]] = {}
     listed: dict[Path, str] = {}
     conditions: dict[str, tuple[str, str]] = {}
+    long_reads: dict[Path, Source] = {}
     for place, cells in _rows(sheet):
         try:
+            long_files = list(_long_files(cells, find))
+            long_reads |= {file.path.resolve(): file for file in long_files}
+            if long_files and {cells["fastq_1"].lower(), cells["fastq_2"].lower()} <= _EMPTY:
+                continue
             sample, strandedness = _sample(cells), _strandedness(cells)
             if condition := _condition(cells):
                 first, where = conditions.setdefault(sample, (condition, place))
@@ -48,8 +70,9 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
             raise InputError(f"{sheet.name}, {place}: {error}") from None
         lanes.setdefault((sample, strandedness, len(files)), []).append(files)
     if not lanes:
+        check_long_reads([], list(long_reads.values()))
         raise InputError(f"{sheet.name} lists no samples. Add a row for each lane below the header.")
-    return [
+    libraries = [
         Library(
             tuple(lane[0] for lane in own),
             tuple(lane[1] for lane in own if lane[1:]),
@@ -59,13 +82,14 @@ def read_sheet(sheet: Source, find: Callable[[str], Source]) -> list[Library]:
         )
         for (sample, strandedness, _), own in lanes.items()
     ]
+    return Sheet(libraries, list(long_reads.values()))
 
 
 def _rows(sheet: Source) -> Iterator[tuple[str, dict[str, str]]]:
     header, rows = _from_header(sheet)
     columns = [_column(cell) for cell in header.cells]
     title = next((title for title in CONDITION_TITLES if title in columns), CONDITION_TITLES[0])
-    for name in *COLUMNS, title:
+    for name in *COLUMNS, title, *filter(_LONG_TITLE.fullmatch, columns):
         if columns.count(name) > 1:
             raise InputError(f"{sheet.name}, {header.place} has two columns called {name}. Remove one.")
     for place, cells in rows:
@@ -130,6 +154,17 @@ def _file_names(cells: dict[str, str]) -> list[str]:
     if cells["fastq_1"].lower() in _EMPTY:
         raise InputError("fastq_1 is empty. Name the file of reads there, or remove the row.")
     return [cells[column] for column in ("fastq_1", "fastq_2") if cells[column].lower() not in _EMPTY]
+
+
+def _long_files(cells: dict[str, str], find: Callable[[str], Source]) -> Iterator[Source]:
+    """Such a column may instead hold a longitude, or a yes or no, which is passed over."""
+    for column, name in cells.items():
+        if _LONG_TITLE.fullmatch(column) and name.lower() not in _EMPTY:
+            try:
+                yield _find(name, find)
+            except InputError:
+                if _LIKE_A_FILE.search(name):
+                    raise
 
 
 def _find(name: str, find: Callable[[str], Source]) -> Source:

@@ -81,6 +81,9 @@ class Changes(Request):
     stored_annotation: Annotated[
         bool, Field(description="Without an `annotation`, use the one that the stored genome carries.")
     ] = True
+    long: Annotated[
+        Files | None, Field(description="Nanopore or PacBio reads of the same RNA, beside the short ones.")
+    ] = None
 
 
 class JobRequest(Changes):
@@ -128,7 +131,8 @@ class Recipe(BaseModel):
     """What the stored genome was called when the job was submitted."""
     stored_annotation: bool = False
     """`annotation` is the stored genome's."""
+    long: list[Input] = []
 
     def inputs(self) -> list[Input]:
         reads = [file for library in self.libraries for file in library.reads_1 + library.reads_2]
-        return reads + [file for file in (self.genome, self.annotation, self.proteins) if file]
+        return reads + self.long + [file for file in (self.genome, self.annotation, self.proteins) if file]

@@ -86,6 +86,7 @@ class Settings(BaseSettings):
     """Any request body but a file. A job of 1,000 samples takes 200 kB."""
     max_decompressed_bytes: ByteSize = ByteSize(DEFAULT_LIMITS.max_decompressed_bytes)
     max_read_length: PositiveInt = DEFAULT_LIMITS.max_read_length
+    max_long_read_length: PositiveInt = DEFAULT_LIMITS.max_long_read_length
     max_failed_logins: PositiveInt = 20
     """Within `failed_login_seconds`: room for a lab's typing errors, none for guessing."""
     failed_login_seconds: PositiveFloat = 600
@@ -149,9 +150,7 @@ class Settings(BaseSettings):
 
     @property
     def input_limits(self) -> Limits:
-        return Limits(
-            max_read_length=self.max_read_length, max_decompressed_bytes=self.max_decompressed_bytes
-        )
+        return Limits(self.max_read_length, self.max_decompressed_bytes, self.max_long_read_length)
 
     @property
     def broker_socket(self) -> Path:

@@ -1,5 +1,7 @@
 """Servers that the whole test run shares. Each test has users of its own, and so sees only its own jobs."""
 
+import gzip
+import random
 from contextlib import closing
 
 import pytest
@@ -56,6 +58,19 @@ def sample(tmp_path_factory):
     from spata.sample import write_sample
 
     return write_sample(tmp_path_factory.mktemp("sample"))
+
+
+@pytest.fixture(scope="session")
+def long_reads(tmp_path_factory, sample):
+    """Two files with whole reads of each of the sample's transcripts, which lack 2% of their bases."""
+    chance, folder = random.Random(1), tmp_path_factory.mktemp("long")
+    paths = folder / "run_a.fq.gz", folder / "run_b.fq.gz"
+    for path in paths:
+        transcripts = sample.transcripts.read_text().split()[1::2] * 3
+        reads = ("".join(base for base in whole if chance.random() > 0.02) for whole in transcripts)
+        records = (f"@{number}\n{read}\n+\n{'5' * len(read)}\n" for number, read in enumerate(reads))
+        path.write_bytes(gzip.compress("".join(records).encode()))
+    return paths
 
 
 @pytest.fixture(scope="session")

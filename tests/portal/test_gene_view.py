@@ -23,6 +23,7 @@ def loci(sqlite_service, user):
     switch = skipped_exon_locus(1)
     switch.transcripts[0].counts, switch.transcripts[1].counts = (90, 10, 70, 30), (10, 90, 30, 70)
     switch.transcripts[0].confidence, switch.transcripts[1].confidence = 0.93, 0.41
+    switch.transcripts[0].long_reads, switch.transcripts[1].long_reads = 12, 0
     switch.transcripts[1].annotated_as = "T2"
     exons = [(1000, 1200), (3000, 3450)]
     switch.annotated = [KnownTranscript("T2", "G1", "PEX1", "chr1", 1, exons, (1100, 3200))]
@@ -54,6 +55,8 @@ def test_a_switch_between_conditions_is_drawn_and_saved(visitor, page, loci):
     page.locator(".model").last.click()
     expect(page.get_by_role("radio", name="g1_i2 50% confidence 0.41")).to_be_checked()
     expect(page.locator("#isoform")).to_contain_text("0.41 that it is a whole, true transcript")
+    expect(page.locator(".model")).to_contain_text(["12 whole long reads", "0 whole long reads"])
+    expect(page.locator("#isoform")).to_contain_text("0 from end to end")
     figure = ElementTree.fromstring(visitor.download(visitor.button("Save the figure")))
     words = set(figure.itertext())
     assert {"chr1, plus strand", "g1_i1", "T2", "mutant", "Coding", "Isoform shares", "75"} <= words

@@ -222,6 +222,9 @@ def test_a_folder_on_the_server_is_picked_and_paired(visit, sqlite_service, tmp_
     assert libraries(submitted(page, user)) == NUMBERED
     for path in elsewhere, tmp_path / "lab" / "link.fq.gz":
         assert page.request.get("/new/first-read", params={"path": str(path)}).status == 403
+        assert page.request.get("/new/kind-of-reads", params={"file": str(path)}).status == 403
+    others = sqlite_service.new_user().upload(elsewhere)
+    assert page.request.get("/new/kind-of-reads", params={"file": others}).status == 404
 
 
 def test_a_sheet_on_the_server_finds_files_of_one_name_in_their_folders(visit, sqlite_service, tmp_path):

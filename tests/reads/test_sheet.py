@@ -6,7 +6,7 @@ import pytest
 
 from spata.errors import InputError
 from spata.inputs import Library, Source
-from spata.reads.sheet import read_sheet
+from spata.reads.sheet import read_sheet, read_whole_sheet
 from tests.reads.made import write
 
 HEADER = "sample,fastq_1,fastq_2,strandedness\n"
@@ -139,3 +139,42 @@ def test_the_column_called_condition_comes_before_its_synonyms(read):
 def test_a_sample_with_two_conditions_is_refused(read):
     with pytest.raises(InputError, match="line 3: sample 's' has the condition 'hot', but 'cold' on line 2"):
         read("sample,fastq_1,condition\ns,a1,cold\ns,b1,hot\n")
+
+
+@pytest.fixture
+def read_long(tmp_path):
+    def read_long(content):
+        for name in "a", "b", "x.fq", "y":
+            (tmp_path / name).touch()
+        sheet = read_whole_sheet(
+            write(tmp_path / "sheet.csv", content), lambda name: Source.at(tmp_path / name)
+        )
+        return [library.sample for library in sheet.libraries], [file.name for file in sheet.long_reads]
+
+    return read_long
+
+
+@pytest.mark.parametrize(
+    "title", ["long", "Long reads", "fastq_long", "LongFastQ", "nanopore", "PacBio_reads"]
+)
+def test_long_reads_are_pooled_from_any_row_and_count_once(read_long, title):
+    rows = "leaf,a,x.fq\nroot,b,x.fq\nall,NA,y\n"
+    assert read_long(f"sample,fastq_1,{title}\n{rows}") == (["leaf", "root"], ["x.fq", "y"])
+
+
+def test_a_longitude_or_a_yes_is_no_file_of_long_reads(read_long):
+    sheet = "sample,fastq_1,lat,long,ont,hifi\nleaf,a,52.2,-0.12,yes,x.fq\nroot,b,52.2N,0.12W,no,\n"
+    assert read_long(sheet) == (["leaf", "root"], ["x.fq"])
+
+
+@pytest.mark.parametrize(
+    ("row", "refusal"),
+    [
+        ("leaf,a,,z.fq", "line 2: 'z.fq' does not exist"),
+        ("leaf,,,x.fq", r"Only long reads were given \(x.fq\)"),
+        ("leaf,,b,x.fq", "line 2: fastq_1 is empty"),
+    ],
+)
+def test_missing_or_lone_long_reads_are_refused(read_long, row, refusal):
+    with pytest.raises(InputError, match=refusal):
+        read_long(f"sample,fastq_1,fastq_2,long\n{row}\n")

@@ -14,11 +14,12 @@ from spata.store.recipes import JobRequest, Recipe
 from spata.store.refusals import Invalid
 
 _FIRST_OPTIONS = "strandedness", "method", "k", "e1", "e2", "d", "align_every_read"
-_LATER_DEFAULTS = (
+_LATER_DEFAULTS: tuple[tuple[str, object], ...] = (
     ("condition", ""),
     ("proteins", None),
     ("genome_name", None),
     ("stored_annotation", False),
+    ("long", []),
     *((option.name, option.default) for option in fields(Options) if option.name not in _FIRST_OPTIONS),
 )
 """Fields that the first release's fingerprints lack. A request that leaves them alone must match those."""

@@ -9,7 +9,8 @@ from sqlalchemy import select
 
 from spata.errors import InputError
 from spata.inputs import Options, Source
-from spata.reads.sheet import read_sheet
+from spata.reads.long_files import check_long_reads
+from spata.reads.sheet import read_whole_sheet
 from spata.reads.stream import Stream
 from spata.sample import write_sample
 from spata.store import audit, usage
@@ -74,12 +75,14 @@ def submit_job(store: Store, user: User, request: JobRequest, key: str | None = 
         raise Invalid("An annotation needs the genome that it describes. Add that, or leave it out.")
     Options(**request.options.model_dump())
     with closing(_Files(store, user)) as files:
+        libraries, long = _reads(files, request)
         recipe = Recipe(
-            libraries=[_library(files, library) for library in _libraries(files, request)],
+            libraries=[_library(files, library) for library in libraries],
             genome=files.input(request.genome) if request.genome else None,
             annotation=files.input(request.annotation) if request.annotation else None,
             options=request.options.model_dump(),
             proteins=files.input(request.proteins) if request.proteins else None,
+            long=list(map(Input.of, long)),
         )
         _require_one_condition_each(recipe.libraries)
         job = Job(kind="assembly", name=request.name or recipe.libraries[0].reads_1[0].name)
@@ -139,6 +142,7 @@ def submit_again(store: Store, user: User, job_id: str, changes: Changes, key: s
         ],
         "annotation": recipe.annotation.id if recipe.annotation and not recipe.stored_annotation else None,
         "proteins": recipe.proteins and recipe.proteins.id,
+        "long": [file.id for file in recipe.long],
     }
     if "annotation" in changed:
         request["stored_annotation"] = False
@@ -166,8 +170,9 @@ def submit_example(store: Store, user: User) -> Job:
         return submit_job(store, user, request)
 
 
-def _libraries(files: _Files, request: JobRequest) -> list[LibraryRequest]:
-    libraries = list(request.libraries)
+def _reads(files: _Files, request: JobRequest) -> tuple[list[LibraryRequest], list[Upload]]:
+    """The libraries of short reads, and each file of long ones once, in the order of `spata assemble`."""
+    libraries, long = list(request.libraries), request.long or []
     if request.reads_1:
         first = LibraryRequest(reads_1=request.reads_1, reads_2=request.reads_2, condition=request.condition)
         libraries.insert(0, first)
@@ -176,14 +181,17 @@ def _libraries(files: _Files, request: JobRequest) -> list[LibraryRequest]:
     elif request.condition:
         raise Invalid("`condition` goes with `reads_1`. Give it in each of the `libraries`, or in the sheet.")
     if request.sheet:
-        libraries += _read_sheet(files, request.sheet, request.files)
+        listed, listed_long = _read_sheet(files, request.sheet, request.files, long)
+        libraries, long = libraries + listed, listed_long + long
     elif request.files:
         raise Invalid(
             "The job has `files` but no `sheet` that names them. Add it, or give them as `reads_1`."
         )
+    uploads = list({upload.imported_path or upload.id: upload for upload in map(files.upload, long)}.values())
     if not libraries:
+        check_long_reads([], list(map(files.store.folder.source, uploads)))
         raise Invalid("The job has no reads. Give `reads_1`, `libraries` or a `sheet`.")
-    return libraries
+    return libraries, uploads
 
 
 def _library(files: _Files, library: LibraryRequest) -> LibraryInputs:
@@ -211,18 +219,26 @@ def _as_name(cell: str) -> str:
     return " ".join(storable(cell).split())[:LONGEST_NAME]
 
 
-def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequest]:
+def _read_sheet(
+    files: _Files, sheet: str, given: list[str], long: list[str]
+) -> tuple[list[LibraryRequest], list[str]]:
+    """A name that is neither among the `given` files nor on the server may be one of the `long` ones."""
     references: dict[Source, str] = {}
     entries: dict[str, str] = {}
     beside = Path(files.upload(sheet).imported_path or "").parent
     can_import = bool(usable_folders(files.store, files.user))
 
+    def named(entry: str, among: list[str]) -> list[str]:
+        return [file for file in among if files.upload(file).name == file_name(entry)]
+
     def find(entry: str) -> Source:
-        matches = [file for file in given if files.upload(file).name == file_name(entry)]
+        path = str(beside / entry)
+        on_server = can_import and path.startswith("/") and entry.isprintable()
+        matches = named(entry, given) or named(entry, [] if on_server else long)
         if len(matches) > 1 or (matches and entries.setdefault(matches[0], entry) != entry):
             raise InputError(f"several files are called {file_name(entry)}. Rename them, in the sheet too.")
-        reference = matches[0] if matches else str(beside / entry)
-        if not (matches or (can_import and reference.startswith("/") and entry.isprintable())):
+        reference = matches[0] if matches else path
+        if not (matches or on_server):
             raise InputError(f"{entry!r} was not sent with the job. Add it to `files`, or correct its name.")
         try:
             source = files.store.folder.source(files.upload(reference))
@@ -231,7 +247,8 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
         references[source] = reference
         return source
 
-    return [
+    listed = read_whole_sheet(files.store.folder.source(files.upload(sheet)), find)
+    libraries = [
         LibraryRequest(
             reads_1=[references[source] for source in library.reads_1],
             reads_2=[references[source] for source in library.reads_2],
@@ -239,8 +256,9 @@ def _read_sheet(files: _Files, sheet: str, given: list[str]) -> list[LibraryRequ
             strandedness=library.strandedness,
             condition=_as_name(library.condition),
         )
-        for library in read_sheet(files.store.folder.source(files.upload(sheet)), find)
+        for library in listed.libraries
     ]
+    return libraries, [references[source] for source in listed.long_reads]
 
 
 def _take_stored(recipe: Recipe, genome: Job, with_annotation: bool) -> None:

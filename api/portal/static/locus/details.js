@@ -103,6 +103,8 @@ export function isoformPanel(locus, transcript) {
       Expression:
         !transcript.partial && `${number(transcript.tpm)} TPM, ${percent(transcript.share)} of its gene`,
       "Reads or pairs": number(sum(transcript.counts)),
+      "Long reads":
+        Number.isInteger(transcript.long_reads) && `${number(transcript.long_reads)} from end to end`,
       Confidence:
         confidenceOf(transcript) && `${confidenceOf(transcript)} that it is a whole, true transcript`,
       "Coding part": coding

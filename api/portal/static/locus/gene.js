@@ -4,7 +4,7 @@ import { svg } from "../dom.js";
 import { counted, percent } from "../format.js";
 import { ARC, drawJunctions } from "./arcs.js";
 import { drawRuler, drawScale, makeAxis, union } from "./axis.js";
-import { OTHERS, coloursOf, confidenceOf, identity, shortName } from "./isoforms.js";
+import { OTHERS, coloursOf, confidenceOf, identity, shortName, wholeReadsOf } from "./isoforms.js";
 import * as marks from "./marks.js";
 import { COLOURS, bar, caret, line, rect, round, text } from "./marks.js";
 
@@ -105,6 +105,7 @@ export function drawGene(locus, gene, shown, chosen, { width, toScale, marked })
     const facts = [
       partial ? "partial" : `${percent(share)} of its gene`,
       confidenceOf(transcript) && `confidence ${confidenceOf(transcript)}`,
+      wholeReadsOf(transcript),
       gene.on_genome && (exons ? counted(exons, "exon") : "not in the genome"),
       identity(transcript),
       orientation === "unknown" && "direction unknown",

@@ -1,5 +1,6 @@
 // What the drawings agree to call each isoform, and its colour.
 
+import { counted } from "../format.js";
 import { COLOURS } from "./marks.js";
 
 // After Okabe and Ito, so that readers with any kind of colour vision tell them apart. Each has its ink.
@@ -17,6 +18,10 @@ export const OTHERS = [COLOURS.unlit, "#000"];
 export const shortName = ({ id }) => id.slice(id.lastIndexOf("_g") + 1);
 
 export const confidenceOf = ({ confidence }) => confidence?.toFixed(2) ?? "";
+
+/** How many long reads follow it from end to end, if the job had any. */
+export const wholeReadsOf = ({ long_reads: reads }) =>
+  Number.isInteger(reads) ? counted(reads, "whole long read") : "";
 
 /** What the annotation calls a transcript, if there was one. */
 export function identity({ novelty, annotated_as: known, gene_name: gene }) {

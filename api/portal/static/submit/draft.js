@@ -1,7 +1,7 @@
 // The job being put together: which file plays which part. It is kept in the browser across reloads.
 
 import { areMates } from "./mates.js";
-import { kindOf, namesAMate, pairByName, sampleAlone } from "./pairing.js";
+import { kindOf, namesAMate, namesLongReads, pairByName, sampleAlone } from "./pairing.js";
 import { Transfer } from "./transfer.js";
 
 /** Parts that take one file. The reads are in `lanes`, each as `pairByName` gives it, and perhaps with a
@@ -9,9 +9,10 @@ import { Transfer } from "./transfer.js";
 export const SINGLES = ["genome", "annotation", "proteins", "sheet"];
 
 export class Draft {
-  constructor({ lanes = [], fields = {}, conditions = [], ...rest }) {
+  constructor({ lanes = [], long = [], fields = {}, conditions = [], ...rest }) {
     const revive = (saved) => (saved ? new Transfer(saved) : null);
     this.lanes = lanes.map((lane) => ({ ...lane, first: revive(lane.first), second: revive(lane.second) }));
+    this.long = long.map(revive);
     for (const part of SINGLES) this[part] = revive(rest[part]);
     this.fields = fields;
     /** By sample, so that its lanes cannot disagree. */
@@ -34,6 +35,7 @@ export class Draft {
           edited: true,
         })),
       ),
+      long: job.long.map(borrow),
       genome: !job.genome_id && borrow(job.genome),
       annotation: !job.stored_annotation && borrow(job.annotation),
       proteins: borrow(job.proteins),
@@ -58,7 +60,7 @@ export class Draft {
   }
 
   get files() {
-    return [...this.reads, ...SINGLES.map((part) => this[part]).filter(Boolean)];
+    return [...this.reads, ...this.long, ...SINGLES.map((part) => this[part]).filter(Boolean)];
   }
 
   /** Gives each new transfer the part that its name suggests. */
@@ -68,23 +70,62 @@ export class Draft {
     for (const transfer of [...transfers].sort((a, b) => named(a) - named(b))) {
       if (SINGLES.includes(kindOf(transfer.name))) this.set(kindOf(transfer.name), transfer);
     }
-    this.addReads(transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name))));
+    const reads = transfers.filter(({ name }) => ["reads", "fasta"].includes(kindOf(name)));
+    this.long.push(...reads.filter(({ name }) => namesLongReads(name)));
+    this.addReads(reads.filter((file) => !this.long.includes(file)));
     // One FASTA file beside other reads is the genome. Alone it may be either, and is taken for reads.
     const fastas = this.lanes.filter(
       ({ first, second, edited }) =>
         !second && !edited && kindOf(first.name) === "fasta" && !namesAMate(first.name),
     );
-    if (fastas.length === 1 && this.lanes.length > 1 && !this.genome) this.useAsGenome(fastas[0]);
+    if (fastas.length === 1 && this.lanes.length > 1 && !this.genome) this.useAsGenome(fastas[0].first);
   }
 
-  useAsGenome(lane) {
+  /** Takes the file out of its part, and keeps its upload. A mate that it leaves may find another. */
+  release(file) {
+    if (file === this.genome) [this.genome, this.fields.genome] = [null, "none"];
+    this.long = this.long.filter((each) => each !== file);
+    const lane = this.lanes.find(({ first, second }) => first === file || second === file);
+    if (!lane) return;
     this.takeOut(lane);
-    this.set("genome", lane.first);
+    if (lane.second) this.addReads([lane.first === file ? lane.second : lane.first]);
   }
 
-  useGenomeAsReads() {
-    this.lanes.push({ ...pairByName([this.genome])[0], edited: true });
-    [this.genome, this.fields.genome] = [null, "none"];
+  useAsGenome(file) {
+    this.release(file);
+    this.set("genome", file);
+  }
+
+  useAsReads(file) {
+    this.release(file);
+    this.lanes.push({ ...pairByName([file])[0], edited: true });
+  }
+
+  useAsLong(file) {
+    this.release(file);
+    this.long.push(file);
+  }
+
+  /** Looks into the files that may be of either length, and moves those of long reads to their place.
+   * FASTA is left for the user, as it may be a genome. Returns the files whose news should be shown. */
+  async checkLengths() {
+    const unsure = this.lanes.filter(({ first, second }) => !second || !namesAMate(first.name));
+    const files = [...unsure.flatMap((lane) => [lane.first, lane.second]), ...this.long];
+    const news = [];
+    for (const file of files.filter((each) => each && each.holds === undefined)) {
+      await file.look();
+      if (!this.misplaced.includes(file)) continue;
+      news.push(file);
+      if (file.holds === "long" && kindOf(file.name) !== "fasta") this.useAsLong(file);
+    }
+    return news;
+  }
+
+  get misplaced() {
+    return [
+      ...this.reads.filter(({ holds }) => holds === "long"),
+      ...this.long.filter(({ holds }) => holds === "short"),
+    ];
   }
 
   /** A file that came earlier without its mate may find it now. */
@@ -122,7 +163,7 @@ export class Draft {
   }
 
   replace(old, transfer) {
-    for (const holder of [this, ...this.lanes]) {
+    for (const holder of [this, this.long, ...this.lanes]) {
       for (const part of Object.keys(holder)) if (holder[part] === old) holder[part] = transfer;
     }
     old.discard();
@@ -157,11 +198,13 @@ export class Draft {
 
   /** The reads as the API takes them. Lanes of one sample and kind are one library. */
   readsRequest() {
+    const long = this.long.map((file) => file.id);
     if (this.sheet) {
       // Files on the server that share a name are left to be found by the sheet's own paths.
       const { reads } = this;
       const shared = (file) => file.path && reads.some((other) => other !== file && other.name === file.name);
-      return { sheet: this.sheet.id, files: reads.filter((file) => !shared(file)).map((file) => file.id) };
+      const files = reads.filter((file) => !shared(file)).map((file) => file.id);
+      return { sheet: this.sheet.id, files, long };
     }
     const libraries = new Map();
     for (const { sample, first, second, strandedness = "auto" } of this.lanes) {
@@ -172,6 +215,6 @@ export class Draft {
       libraries.get(key).reads_1.push(first.id);
       if (second) libraries.get(key).reads_2.push(second.id);
     }
-    return { libraries: [...libraries.values()] };
+    return { libraries: [...libraries.values()], long };
   }
 }

@@ -5,7 +5,7 @@ import { byId, embedded } from "../dom.js";
 import { Draft } from "./draft.js";
 import { onDrop } from "./dropping.js";
 import { browseFolders } from "./folders.js";
-import { describe, showFiles } from "./lanes.js";
+import { MISPLACED, describe, showFiles } from "./lanes.js";
 import { conditionsByName, kindOf } from "./pairing.js";
 import { Transfer, settled, transfers } from "./transfer.js";
 
@@ -17,6 +17,11 @@ const draft = saved ? new Draft(saved) : earlier ? Draft.from(earlier) : new Dra
 let finished = false;
 let requestKey = null;
 let checked = Promise.resolve();
+const moved = new Set();
+
+const names = (files) => files.map((file) => file.name).join(", ");
+// A sheet on the server finds the files that it names.
+const hasShortReads = () => Boolean(draft.reads.length || draft.sheet?.path);
 
 function suggestedName() {
   const { samples } = draft;
@@ -57,6 +62,9 @@ function changed({ redraw = true } = {}) {
   byId("carried").hidden = !carried || Boolean(draft.annotation);
   byId("carried-name").textContent = carried ?? "";
   requestKey = null;
+  byId("long-alone").hidden = !draft.long.length || hasShortReads();
+  byId("moved").hidden = !draft.long.some((file) => moved.has(file));
+  byId("moved-names").textContent = names(draft.long.filter((file) => moved.has(file)));
   byId("lanes-summary").textContent = describe(draft);
   form.elements.genome_name.placeholder = draft.genome?.name ?? "";
   form.elements.name.placeholder = suggestedName();
@@ -65,10 +73,19 @@ function changed({ redraw = true } = {}) {
 
 function filesChanged(leftOut = []) {
   byId("left-out").hidden = !leftOut.length;
-  byId("left-out").textContent =
-    `Left out, as the assembly has no use for them: ${leftOut.map((file) => file.name).join(", ")}.`;
+  byId("left-out").textContent = `Left out, as the assembly has no use for them: ${names(leftOut)}.`;
   changed();
   checked = checked.then(async () => (await draft.checkMates()) && changed());
+  checkLengths();
+}
+
+function checkLengths() {
+  checked = checked.then(async () => {
+    const news = await draft.checkLengths();
+    for (const file of news) if (file.holds === "long" && draft.long.includes(file)) moved.add(file);
+    if (news.length) changed();
+  });
+  return checked;
 }
 
 /** A file that is in the draft already goes on where it stopped; another version of one takes its place. */
@@ -85,7 +102,8 @@ function take(files, part) {
     if (same || older) transfer.send(file);
     else added.set(transfer, file);
   }
-  if (part && added.size) draft.set(part, ...added.keys());
+  if (part === "long") draft.long.push(...added.keys());
+  else if (part && added.size) draft.set(part, ...added.keys());
   else draft.add([...added.keys()]);
   for (const [transfer, file] of added) {
     if (draft.files.includes(transfer)) transfer.send(file);
@@ -121,6 +139,7 @@ function neededFiles() {
   const { genome } = draft.fields;
   return [
     ...draft.reads,
+    ...draft.long,
     draft.sheet,
     draft.proteins,
     genome === "upload" && draft.genome,
@@ -129,8 +148,10 @@ function neededFiles() {
 }
 
 function requireReady() {
-  // A sheet on the server finds the files that it names.
-  if (!draft.reads.length && !draft.sheet?.path) throw new Error("Add at least one file of reads.");
+  if (!hasShortReads())
+    throw new Error(draft.long.length ? byId("long-alone").innerText : "Add at least one file of reads.");
+  const [misplaced] = draft.misplaced;
+  if (misplaced) throw new Error(`${misplaced.name} ${MISPLACED[misplaced.holds]}`);
   if (draft.fields.genome === "upload" && !draft.genome)
     throw new Error("Choose the genome file, or choose “No genome”.");
   if (draft.fields.genome === "stored" && !draft.fields.genome_id)
@@ -167,7 +188,8 @@ function leave(address) {
 async function submit() {
   requireReady();
   byId("waiting").hidden = neededFiles().every(({ state }) => state === "done");
-  await Promise.all([settled(neededFiles), checked]);
+  await settled(neededFiles);
+  await checkLengths();
   byId("waiting").hidden = true;
   if (finished || !form.reportValidity()) return;
   requireReady();
@@ -187,7 +209,7 @@ async function submit() {
   leave(`${ROOT}/jobs/${job.id}`);
 }
 
-for (const part of [undefined, "genome", "annotation", "proteins"]) {
+for (const part of [undefined, "long", "genome", "annotation", "proteins"]) {
   byId(part ? `${part}-file` : "files").addEventListener("change", ({ target }) => {
     take([...target.files], part);
     target.value = "";
@@ -201,6 +223,7 @@ byId("guess-conditions").addEventListener("click", () => {
   byId("condition-0").focus();
 });
 transfers.addEventListener("change", keep);
+transfers.addEventListener("begun", checkLengths);
 form.addEventListener("input", ({ target }) => {
   // A choice here overrules what an earlier job's sample sheet said.
   if (target.name === "strandedness") for (const lane of draft.lanes) delete lane.strandedness;
@@ -229,6 +252,7 @@ byId("clear").addEventListener("click", async () => {
 });
 
 changed();
-Promise.all(draft.files.map((file) => file.catchUp())).then(
-  () => draft.files.some((file) => file.state === "paused") && changed(),
-);
+Promise.all(draft.files.map((file) => file.catchUp())).then(() => {
+  if (draft.files.some((file) => file.state === "paused")) changed();
+  checkLengths();
+});

@@ -7,7 +7,14 @@ import { conditionsByName, kindOf, namesAMate } from "./pairing.js";
 
 const LISTED_AT_ONCE = 50; // with more files, each list of mates is filled only when it is opened
 
+/** What to say of a file whose reads are of the other length than its part takes. */
+export const MISPLACED = {
+  long: "holds sequences too long for short reads. Use it as the genome or as long reads, or remove it.",
+  short: "holds short reads, not long ones. Use it as short reads, or remove it.",
+};
+
 function doubtOf({ first, second, doubtful, parted }) {
+  if (first.holds === "long") return `${first.name} ${MISPLACED.long}`;
   if (parted) return "Its reads have other names than the next file's, so the two are taken for replicates.";
   if (doubtful) return "Paired by the numbers 1 and 2 alone. If they are replicates, choose None.";
   return !second && namesAMate(first.name) && "The name suggests a mate. Add it, or go on with single reads.";
@@ -35,6 +42,10 @@ function controls(draft, changed) {
       text,
     );
   };
+
+  const asGenome = (file) => button("Use as genome", file.name, null, () => draft.useAsGenome(file));
+  const asLong = (file) => button("Use as long reads", file.name, null, () => draft.useAsLong(file));
+  const isFasta = (file) => kindOf(file.name) === "fasta";
 
   function mateList(lane, id) {
     const { reads } = draft;
@@ -120,9 +131,7 @@ function controls(draft, changed) {
           button("Swap", `${first.name} and its mate`, `swap-${place}`, () =>
             Object.assign(lane, { first: second, second: first }),
           ),
-        !second &&
-          kindOf(first.name) === "fasta" &&
-          button("Use as genome", first.name, null, () => draft.useAsGenome(lane)),
+        !second && isFasta(first) && [asGenome(first), asLong(first)],
         button("Remove", first.name, `remove-${place}`, () => {
           draft.takeOut(lane);
           first.discard();
@@ -132,24 +141,35 @@ function controls(draft, changed) {
     );
   }
 
-  /** A sample sheet decides the pairing, so its files are only listed. */
-  function sheetRow(file, place) {
+  function fileRow(file, id, ...buttons) {
     const remove = () => {
-      const lane = draft.lanes.find((each) => each.first === file || each.second === file);
-      draft.takeOut(lane);
-      draft.addReads([lane.first, lane.second].filter((each) => each && each !== file));
+      draft.release(file);
       file.discard();
     };
+    const doubt = draft.misplaced.includes(file) && `It ${MISPLACED[file.holds]}`;
     return html(
       "li",
       {},
-      html("div", { class: "name" }, file.name, file.view),
-      button("Remove", file.name, `remove-${place}`, remove),
+      html("div", { class: "name" }, file.name, file.view, doubt && html("div", { class: "doubt" }, doubt)),
+      html("div", { class: "actions" }, buttons, button("Remove", file.name, id, remove)),
     );
   }
 
+  /** A sample sheet decides the pairing, so its files are only listed. */
+  const sheetRow = (file, place) =>
+    fileRow(file, `remove-${place}`, file.holds === "long" && [asGenome(file), asLong(file)]);
+
+  const longRow = (file, place) =>
+    fileRow(
+      file,
+      `remove-long-${place}`,
+      file.holds === "short" && button("Use as short reads", file.name, null, () => draft.useAsReads(file)),
+      isFasta(file) && asGenome(file),
+    );
+
   function single(part) {
     const file = draft[part];
+    const mayBeReads = part === "genome" && !file.borrowed;
     return [
       html(
         "div",
@@ -158,14 +178,13 @@ function controls(draft, changed) {
         html("b", {}, file.name),
         file.view,
       ),
-      part === "genome" &&
-        !file.borrowed &&
-        button("Use as reads", file.name, null, () => draft.useGenomeAsReads()),
+      mayBeReads && button("Use as reads", file.name, null, () => draft.useAsReads(file)),
+      mayBeReads && asLong(file),
       button("Remove", file.name, null, () => draft.set(part, null)),
     ].filter(Boolean);
   }
 
-  return { laneRow, sheetRow, single };
+  return { laneRow, sheetRow, longRow, single };
 }
 
 export function describe({ samples, reads, sheet }) {
@@ -181,10 +200,11 @@ export function describe({ samples, reads, sheet }) {
 
 /** `changed` is called after each correction. */
 export function showFiles(draft, changed) {
-  const { laneRow, sheetRow, single } = controls(draft, changed);
+  const { laneRow, sheetRow, longRow, single } = controls(draft, changed);
   const focused = document.activeElement;
   byId("lanes").classList.toggle("by-sheet", Boolean(draft.sheet));
   byId("lanes").replaceChildren(...(draft.sheet ? draft.reads.map(sheetRow) : draft.lanes.map(laneRow)));
+  byId("long-files").replaceChildren(...draft.long.map(longRow));
   showConditions(draft);
   for (const part of SINGLES) {
     byId(`${part}-chosen`).replaceChildren(...(draft[part] ? single(part) : []));

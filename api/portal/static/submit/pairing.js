@@ -12,6 +12,9 @@ const KINDS = [
   // Checksum lists and quality reports come in the same folder as the reads.
   ["other", /(\.(md5|sha256|bai|fai|pdf|xls)|_fastqc\.(html|zip)|md5(sums?)?\.txt|md5sums?)$/i],
 ];
+// By its content, a FASTA file of long reads is like a draft genome.
+const LONG_READS = /(^|[._ -])(long([._ -]?reads?)?$|(nanopore|ont|pacbio|hifi|iso-?seq|flnc|ccs)($|[._ -]))/i;
+const ASSEMBLED = /genom|assembl|asm|contig|ctg|scaffold|draft|chrom/i;
 const FORMAT = /\.(fastq|fq|fasta|fa|fna|fas|bam|txt)$/i;
 
 // Ways to mark a mate, the surest first. Each matches (before)(mark)(after); the last mark in a name counts.
@@ -48,6 +51,10 @@ function markOf(name, pattern) {
 
 /** Whether the name says R1 or R2 outright, so that a missing mate is worth a word. */
 export const namesAMate = (name) => MARKS[0].test(stem(name));
+
+/** Whether the name is that of a FASTA file of long reads, and not of a genome that was made from some. */
+export const namesLongReads = (name) =>
+  kindOf(name) === "fasta" && LONG_READS.test(stem(name)) && !ASSEMBLED.test(name);
 
 function sampleOf(rest) {
   return (

@@ -1,6 +1,6 @@
 // One file on its way to the server by tus, with the line that shows how far it is.
 
-import { API, Problem, call, csrfHeader } from "../api.js";
+import { API, Problem, ROOT, call, csrfHeader } from "../api.js";
 import { html } from "../dom.js";
 import { size } from "../format.js";
 
@@ -14,7 +14,7 @@ const waiting = [];
 const sending = new Set();
 const statusOf = (error) => error.originalResponse?.getStatus() ?? 0;
 
-/** Says "change" when a transfer gets an id or changes state. */
+/** Says "change" when a transfer gets an id or changes state, and "begun" when its start is on the server. */
 export const transfers = new EventTarget();
 
 function startNext() {
@@ -27,6 +27,9 @@ export class Transfer {
   /** "waiting", "sending", "done", "failed", or "paused" until the user chooses the file again. */
   state;
   view = html("div");
+  /** "long" or "short" reads, null if its start does not tell, and undefined until `look` has found out. */
+  holds;
+  #begun = false;
   #file;
   #upload;
 
@@ -103,6 +106,7 @@ export class Transfer {
         this.sent = sent;
         this.#show();
       },
+      onChunkComplete: () => this.#begin(),
       onSuccess: () => this.#end("done"),
       onError: (error) =>
         this.#end("failed", new Problem(statusOf(error), error.originalResponse?.getBody()).message),
@@ -122,6 +126,14 @@ export class Transfer {
     this.#become(upload.complete ? "done" : "paused");
   }
 
+  /** Asks the server what kind of reads it holds, if enough of it is there. */
+  async look() {
+    if (this.holds !== undefined || !(this.#begun || this.state === "done")) return;
+    const query = new URLSearchParams({ file: this.id });
+    // If this fails, the job itself says what is wrong with the file.
+    this.holds = (await call("GET", `${ROOT}/new/kind-of-reads?${query}`).catch(() => null))?.kind ?? null;
+  }
+
   async discard() {
     if (waiting.includes(this)) waiting.splice(waiting.indexOf(this), 1);
     await this.#upload?.abort();
@@ -129,6 +141,12 @@ export class Transfer {
     // If this fails, the upload expires by itself.
     if (this.id && !this.borrowed && !this.path)
       await call("DELETE", `${API}/uploads/${this.id}`).catch(() => {});
+  }
+
+  #begin() {
+    if (this.#begun) return;
+    this.#begun = true;
+    transfers.dispatchEvent(new Event("begun"));
   }
 
   #end(state, message) {
