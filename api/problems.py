@@ -18,6 +18,7 @@ from starlette.routing import compile_path
 from api.sub_path import own_path
 from spata.errors import SpataError
 from spata.store.database import is_disk_full
+from spata.store.recipes import JobOptions
 from spata.store.refusals import DiskFull, Invalid, Refusal, TooManyFailures
 from spata.store.text import complaint, storable
 
@@ -96,4 +97,12 @@ def _documented_methods(request: Request) -> str:
 
 def _describe(fault: Mapping[str, Any]) -> str:
     place = ".".join(str(part) for part in fault["loc"] if part not in ("body", "query", "path", "header"))
+    if fault["type"] == "extra_forbidden":
+        return f"{place}: There is no such field here. {_whereabouts(fault['loc'][-1])}"
     return f"{place or 'The request'}: {complaint(fault)}."
+
+
+def _whereabouts(field: str) -> str:
+    if field in JobOptions.model_fields:
+        return "It is one of a job's `options`."
+    return "The server's /docs page lists the fields of each request."

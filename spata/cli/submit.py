@@ -73,6 +73,8 @@ def submit(
         long_reads, singles["sheet"] = given.long_reads_of(long, on_server), sample_sheet
     else:
         libraries, long_reads = given.reads_of(reads_1, reads_2, single, sample_sheet, long, on_server)
+    if not on_server:
+        _check_lengths(libraries, long_reads)
 
     with connect(url, token) as server:
         if genome_id:
@@ -92,6 +94,17 @@ def submit(
             require_success(job)
         if out:
             download_all(server, job["id"], out)
+
+
+def _check_lengths(libraries: list[Library], long_reads: list[Source]) -> None:
+    """Before the uploads. Long reads among the short get only a warning, as a server sets its own limit."""
+    from spata.reads.long_files import check_long_reads, kind_of_reads
+
+    check_long_reads(libraries, [file for file in long_reads if file.path.is_file()])
+    for file in (file for library in libraries for file in library.reads_1):
+        if kind_of_reads(file) == "long":
+            advice = "Stop with Ctrl-C, and give it with --long, beside short reads."
+            typer.echo(f"warning: {file.name} seems to hold long reads. {advice}", err=True)
 
 
 def send_files(server: "Connection", paths: Iterable[Path], on_server: bool) -> dict[Path, str]:

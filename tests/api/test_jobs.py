@@ -137,6 +137,8 @@ def test_a_wrong_reads_file_is_refused_before_the_genome_is_indexed(sqlite_servi
         ({"genetic_code": 7}, "options.genetic_code: Input should be 'auto', 1, 2"),
         ({"reads_1": None, "reads_2": None, "condition": "dry"}, "`condition` goes with `reads_1`"),
         ({"reads": "x"}, "Use only: name, genome"),
+        ({"options": '{"kmer": 25}'}, "options.kmer: There is no such field here"),
+        ({"libraries": '[{"reads_1": "ab", "k": 25}]'}, "It is one of a job's `options`"),
         ({"reads_1": None}, "`reads_2` but no `reads_1`"),
         ({"reads_1": "reads.fq"}, "put @ before"),
         ({"genome_id": "abc"}, "both `genome` and `genome_id`"),

@@ -62,10 +62,15 @@ def test_a_sheet_finds_them_on_the_server_or_in_the_form(sqlite_service, sample,
     assert long_names(user.job(job_id)) == ["run_a.fq.gz", "run_b.fq.gz"]
 
 
-def test_alone_or_among_the_short_ones_they_are_refused(sqlite_service, long_reads):
+def test_alone_or_in_the_wrong_place_they_are_refused(sqlite_service, sample, long_reads):
     user = sqlite_service.new_user()
     answer = user.post_form(long=long_reads[0])
     assert answer.status_code == 422 and "Only long reads were given (run_a.fq.gz)" in answer.text
     assert "Only long reads" in spata("submit", "--long", long_reads[0], env=user.environment).stderr
+    short = spata("submit", "-1", sample.reads_1, "--long", sample.reads_2, env=user.environment)
+    assert "reads_2.fq.gz was given as long reads" in short.stderr
     assert user.ok("GET", "/uploads")["total"] == 0
-    assert "--long" in user.wait(user.submit(reads_1=long_reads[0]), "failed")["error"]
+
+    among_short = spata("submit", "-1", long_reads[0], env=user.environment)
+    assert "run_a.fq.gz seems to hold long reads" in among_short.stderr
+    assert "--long" in user.wait(among_short.stdout.strip(), "failed")["error"]
