@@ -16,6 +16,7 @@ import redis
 from tests.harness.processes import Group, free_port, wait_until
 
 UNPRIVILEGED = "nobody"  # Postgres refuses to run as root
+IN_MEMORY, ROOM_NEEDED = Path("/dev/shm"), 4 * 10**9  # a run's databases take a quarter of that
 
 
 def postgres_program(name):
@@ -25,10 +26,16 @@ def postgres_program(name):
     return str(found)
 
 
+def _memory_folder():
+    """Each database is 300 files, and a disk can take a minute to delete those of one run."""
+    return IN_MEMORY if IN_MEMORY.is_dir() and shutil.disk_usage(IN_MEMORY).free > ROOM_NEEDED else None
+
+
 class Postgres:
     def __init__(self, durable=False, address="127.0.0.1"):
         self.address = address
-        self.folder, self.port = Path(tempfile.mkdtemp(prefix="spata-postgres-")), free_port()
+        folder = tempfile.mkdtemp(prefix="spata-postgres-", dir=None if durable else _memory_folder())
+        self.folder, self.port = Path(folder), free_port()
         self._as = {"cwd": self.folder}
         if os.geteuid() == 0:
             shutil.chown(self.folder, UNPRIVILEGED)

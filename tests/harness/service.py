@@ -18,6 +18,8 @@ FAULTS = Path(__file__).with_name("faults")
 ENDED = "complete", "failed", "canceled"
 REPEATABLE = "transcripts.fa", "fragments.fa", "graphs.json", "transcripts.gtf", "abundance.tsv"
 SHORT_LEASES = {"lease_seconds": 3, "sweep_seconds": 0.2}
+BRIEFLY_IDLE = httpx.Limits(keepalive_expiry=2)
+"""By default both ends give up an idle connection after 5 s, and a request can meet the server's close."""
 
 
 class User(httpx.Client):
@@ -26,7 +28,7 @@ class User(httpx.Client):
     def __init__(self, url, name, token):
         headers = {"Authorization": f"Bearer {token}"}
         arguments = {"timeout": PATIENCE_SECONDS, "trust_env": False, "verify": False}  # plain HTTP
-        super().__init__(base_url=f"{url}/api/v1", headers=headers, **arguments)
+        super().__init__(base_url=f"{url}/api/v1", headers=headers, limits=BRIEFLY_IDLE, **arguments)
         self.name, self.token = name, token
         self.environment = clean_environment(url=url, token=token)
 

@@ -2,6 +2,7 @@ import random
 import resource
 
 import numpy as np
+import psutil
 import pytest
 
 from spata import pipeline
@@ -103,7 +104,7 @@ def test_each_library_has_its_own_count_of_fragments_on_the_genome(tmp_path):
 def test_more_libraries_than_files_may_be_open(tmp_path):
     libraries = [write_library(tmp_path, tiled(A, 1))] * 300
     limits = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (200, limits[1]))
+    resource.setrlimit(resource.RLIMIT_NOFILE, (psutil.Process().num_fds() + 100, limits[1]))
     try:
         plan = pipeline.localize(libraries, None, Options(), tmp_path)
     finally:
