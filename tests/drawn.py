@@ -7,11 +7,13 @@ import random
 from graphlib import TopologicalSorter
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from spata.inputs import Source
 from spata.localize.index import index_genome
 from spata.model import Block, Edge, Locus, Transcript, Vertex
+from spata.sequence import encode
 
 SIZE = 20_000
 GAP = (15_020, 15_080)
@@ -121,3 +123,8 @@ def _blocks(steps, strand):
         else block
         for block in blocks
     ]
+
+
+def coded_reads(reads):
+    """Their bases and offsets, as kernels take them."""
+    return np.frombuffer(encode("".join(reads)), np.uint8), np.cumsum([0, *map(len, reads)])

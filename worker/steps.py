@@ -67,8 +67,12 @@ class Step:
                 return None
             case "index":
                 return self._index_folder()
-            case "localize" if outcome.chunks:
+            case "localize" if outcome.slices or outcome.chunks:
                 return folder.scan(job)
+            case "match":
+                return folder.matches(job, task.batch)
+            case "settle":
+                return folder.round(job, task.batch)
             case "anchor":
                 return folder.anchors(job, task.batch)
             case "localize" | "bin":
@@ -86,6 +90,8 @@ class Step:
             "checksum": self._checksum,
             "index": self._index,
             "localize": self._localize,
+            "match": self._match,
+            "settle": self._settle,
             "anchor": self._anchor,
             "bin": self._bin,
             "assemble": self._assemble,
@@ -128,12 +134,27 @@ class Step:
             threads=self.threads,
             monitor=monitor,
             long_reads=self._long_reads(),
+            first_round_only=True,
         )
-        if scanned.chunks > 1:
+        if scanned.slices or scanned.chunks > 1:
             scan.rename(self.made)
-            return Outcome(chunks=scanned.chunks)
+            return Outcome(chunks=scanned.chunks, slices=scanned.slices)
         self.made.mkdir()  # with nothing to share out, the scan need never be synced
         return _binned(pipeline.anchor_and_bin(scan, index, self.made, threads=self.threads, monitor=monitor))
+
+    def _match(self, monitor: Monitor) -> Outcome:
+        scan = self.store.folder.scan(self.lease.job)
+        pipeline.match_slice(scan, self.lease.task.batch, self.made, monitor=monitor)
+        return Outcome()
+
+    def _settle(self, monitor: Monitor) -> Outcome:
+        folder, job, number = self.store.folder, self.lease.job, self.lease.task.batch
+        scan = folder.scan(job)
+        matched = [folder.matches(job, own) for own in pipeline.Scan.load(scan, number - 1).slices]
+        self.made.mkdir()
+        scanned = pipeline.settle_round(scan, number, matched, self._open_index(), self.made, monitor=monitor)
+        spent = [*matched, pipeline.state_folder(scan, number - 1)]
+        return Outcome(chunks=scanned.chunks, slices=scanned.slices, spent=spent)
 
     def _anchor(self, monitor: Monitor) -> Outcome:
         scan, index = self.store.folder.scan(self.lease.job), self._open_index()

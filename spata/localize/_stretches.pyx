@@ -1,353 +1,160 @@
-"""Tell reads that bring new sequence from those that repeat it. See stretches.py."""
+"""Make stretches of the reads that bring new sequence, and count those that repeat it. See stretches.py."""
 
 import numpy as np
 
 from libc.math cimport sqrt
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libcpp.vector cimport vector
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
-from spata.kmers cimport (
-    Extension, KeyIndex, Window, extend_left, extend_right, mix, prefetch, reserve_table, reverse_complement,
-    to_array,
+from spata.kmers cimport Window, kmer_at, mix, prefetch, reverse_complement
+from spata.localize._matches cimport (
+    K, LEFT_OVER, MIN_NOVEL, PASSED, SLOTS, STRIDE, Bucket, Match, Matcher, Neighbour, Stretch, Word, least_novelty,
+    word_of,
 )
 
 cdef enum:
-    K = 20
-    STRIDE = 8  # a stretch is indexed at every eighth k-mer, and at its last
     MAX_COPIES = 3  # entries for one k-mer; more would be a repeat's
-    PENALTY = 5
-    DROP = 12
-    END_SLACK = 5  # an error this near an end stops a match short of it
-    MIN_INNER_MATCH = 45  # a match that stops inside both sequences is a repeat's unless this long
-    MISMATCHES_PER_100 = 4
-    SPARE_MISMATCHES = 2  # allowed besides, where the place is known
-    MIN_NOVEL = 24  # bases that make a read a new stretch
-    SHORT_READ = 3 * K  # a shorter one links all that it matches; longer ones would only tie repeats together
+    MAX_WORDS = 256  # indexed for one stretch
     DEEP = 500  # beside a stretch with more reads, errors abound, and it takes three fifths of a read
     BUILD_DEPTH = 16  # reads that all build graphs, for each stretch and each way of crossing two
-    CACHED_SLOTS = 1 << 17  # a table this small stays in the processor's cache
     CROSSING_BITS = 24
-    # A slot is: 21 bits of the k-mer's hash, the stretch, the offset in it, and the strand.
-    OFFSET_BITS = 11
-    STRETCH_BITS = 31
-    CHECK_SHIFT = 1 + OFFSET_BITS + STRETCH_BITS
+    FULL = 80  # percent, of a hash table
+    FIRST_ITEMS = 1 << 13
+    DOUBLING_BYTES = 1 << 24  # a smaller table doubles, which is quick; a larger grows by half, which is lean
+    AHEAD = 16  # items between fetching one and using it
 
 
-cdef struct Match:
-    int32_t stretch
-    int start, end  # in the read
-    int diagonal  # where the stretch begins in the read
-    bint opposite
+cdef struct Link:
+    int32_t first, second
+    uint32_t count  # 0 in a free slot
 
 
-cdef struct Neighbour:  # the deepest stretch that reads go on to from one end of another
-    int32_t stretch  # -1 if none
-    int16_t gap  # between the two; negative if they overlap
-    uint8_t opposite
+cdef struct Filled:
+    int64_t stretches, pool, words, links
 
 
-cdef class Scanner:
+cdef class Scanner(Matcher):
     cdef:
         bint every_read
-        vector[uint8_t] pool, flipped, crossings, novelty
-        vector[int64_t] starts
-        vector[uint32_t] depth, link_counts
-        vector[uint64_t] slots, link_ends
-        size_t filled
-        KeyIndex link_index
-        vector[Match] matches
-        vector[Neighbour] neighbours  # twice a stretch's number is its left end, and the next its right
+        Filled *filled
+        Link *links
+        uint8_t *crossings
+        uint64_t stretch_room, pool_room, link_room
 
-    def __init__(self, bint every_read):
+    def __init__(self, bint every_read, tables=None):
+        sizes = {
+            "stretches": FIRST_ITEMS * sizeof(Stretch), "pool": FIRST_ITEMS * sizeof(uint64_t),
+            "buckets": FIRST_ITEMS * sizeof(Bucket), "links": FIRST_ITEMS * sizeof(Link),
+            "crossings": 1 << CROSSING_BITS, "filled": sizeof(Filled),
+        }
+        tables = tables or {name: empty_table(size) for name, size in sizes.items()}
+        super().__init__(tables)
         self.every_read = every_read
-        self.starts.push_back(0)
-        self.slots.resize(1 << 16)
-        reserve_table(self.crossings, 1 << CROSSING_BITS)
-        self.crossings.resize(1 << CROSSING_BITS)
+        self.filled = <Filled *>self.hold("filled", tables["filled"])
+        self.links = <Link *>self.hold("links", tables["links"])
+        self.crossings = <uint8_t *>self.hold("crossings", tables["crossings"])
+        self.stretch_room = len(tables["stretches"]) // sizeof(Stretch)
+        self.pool_room = len(tables["pool"]) // sizeof(uint64_t)
+        self.link_room = len(tables["links"]) // sizeof(Link)
 
-    cdef int store(self, uint64_t hashed, uint64_t slot) except -1 nogil:
-        cdef size_t mask = self.slots.size() - 1, at = (hashed >> 8) & mask
-        cdef int copies = 0
-        while self.slots[at]:
-            copies += self.slots[at] >> CHECK_SHIFT == hashed >> CHECK_SHIFT
-            at = (at + 1) & mask
-        if copies < MAX_COPIES:
-            self.slots[at] = slot
-            self.filled += 1
+    def state(self):
+        used = {"stretches": self.filled.stretches * sizeof(Stretch), "pool": self.filled.pool * sizeof(uint64_t)}
+        return {name: table[: used.get(name)] for name, table in self.tables.items()}
 
-    cdef int enlarge(self) except -1 nogil:
-        cdef vector[uint64_t] old
-        cdef uint64_t slot
-        cdef Window window
-        cdef const uint8_t *bases
-        cdef int i
-        old.swap(self.slots)
-        reserve_table(self.slots, 2 * old.size())
-        self.slots.resize(2 * old.size())
-        self.filled = 0
-        for slot in old:
-            if slot:
-                bases = &self.pool[self.starts[stretch_of(slot)] + offset_of(slot)]
-                window.reset(K)
-                for i in range(K):
-                    window.push(bases[i])
-                self.store(mix(window.canonical()), slot)
-
-    cdef bint verify(self, uint64_t slot, bint flipped, const uint8_t *read, int length, int at, Match *match) noexcept nogil:
-        """Does the read, whose k-mer at `at` hit `slot`, really overlap that stretch?"""
-        cdef int32_t stretch = stretch_of(slot)
-        cdef int offset = offset_of(slot), size = self.size(stretch)
-        cdef const uint8_t *target = &self.pool[self.starts[stretch] + offset]
-        cdef bint opposite = flipped != (slot & 1)
-        if opposite:
-            read, at = self.flipped.data(), length - at - K
-        cdef int room_left = min(at, offset), room_right = min(length - at, size - offset)
-        cdef Extension left = extend_left(read + at, target, room_left, PENALTY, DROP)
-        cdef Extension right = extend_right(read + at, target, room_right, PENALTY, DROP)
-        cdef bint open_left = room_left - left.length > END_SLACK
-        cdef bint open_right = room_right - right.length > END_SLACK
-        cdef int matched = left.length + right.length
-        if right.length < K or ((open_left or open_right) and matched < MIN_INNER_MATCH):
-            return False
-        if (matched - left.score - right.score) * 100 > (PENALTY + 1) * MISMATCHES_PER_100 * matched:
-            return False
-        cdef int start = at - (left.length if open_left else room_left)
-        cdef int end = at + (right.length if open_right else room_right)
-        if opposite:
-            match[0] = Match(stretch, length - end, length - start, length - (at - offset) - size, True)
-        else:
-            match[0] = Match(stretch, start, end, at - offset, False)
-        return True
-
-    cdef int find_matches(self, const uint8_t *read, int length) except -1 nogil:
-        """Cover the read from left to right with the stretches that it overlaps."""
-        cdef Window window
-        cdef Match match, best
-        cdef uint64_t hashed
-        cdef size_t mask = self.slots.size() - 1, at
-        cdef int end = 0, ready = K, reached = 0
-        self.matches.clear()
-        self.flipped.resize(length)
-        reverse_complement(read, length, self.flipped.data())
-        window.reset(K)
-        while end < length:
-            window.push(read[end])
-            end += 1
-            if end < ready:
-                continue
-            hashed = mix(window.canonical())
-            at = (hashed >> 8) & mask
-            best.end = 0
-            while self.slots[at]:
-                if self.slots[at] >> CHECK_SHIFT == hashed >> CHECK_SHIFT:
-                    if self.verify(self.slots[at], window.flipped(), read, length, end - K, &match):
-                        if match.end > best.end:
-                            best = match
-                at = (at + 1) & mask
-            if best.end > reached:
-                while self.matches.size() and self.matches.back().start >= best.start:
-                    if length < SHORT_READ:
-                        self.link(self.matches.back().stretch, best.stretch)
-                    self.matches.pop_back()
-                self.matches.push_back(best)
-                reached = best.end
-                if reached >= length:
-                    return 0
-                # The next stretch most likely starts near the end of this one.
-                ready = min(reached + K // 2, length - STRIDE)
-                ready = max(ready, reached + 1)
-                end = max(end, ready - K)
-
-    cdef inline int size(self, int32_t stretch) noexcept nogil:
-        return self.starts[stretch + 1] - self.starts[stretch]
-
-    cdef bint follow(self, Match *known, bint rightwards, const uint8_t *read, int length, Match *match) noexcept nogil:
-        """Compare the read with the neighbour beyond a match, which an error may have kept k-mers from finding.
-
-        Without this, deep sequence would gain a stretch for every such error.
-        """
-        cdef Neighbour neighbour = self.neighbours[2 * known.stretch + (rightwards != known.opposite)]
-        if neighbour.stretch < 0:
-            return False
-        cdef int at, mismatches = 0, size = self.size(neighbour.stretch)
-        cdef bint opposite = known.opposite != neighbour.opposite
-        cdef int diagonal = known.diagonal + (self.size(known.stretch) + neighbour.gap if rightwards else -neighbour.gap - size)
-        cdef const uint8_t *bases = &self.pool[self.starts[neighbour.stretch]]
-        match[0] = Match(neighbour.stretch, max(0, diagonal), min(length, diagonal + size), diagonal, opposite)
-        for at in range(match.start, match.end):
-            mismatches += (read[at] ^ (bases[diagonal + size - 1 - at] ^ 3 if opposite else bases[at - diagonal])) & 3 != 0
-        if match.end - match.start < K or mismatches > SPARE_MISMATCHES + MISMATCHES_PER_100 * (match.end - match.start) // 100:
-            return False
-        return match.end > known.end and match.start > known.start if rightwards else match.start < known.start and match.end < known.end
-
-    cdef int follow_neighbours(self, const uint8_t *read, int length) except -1 nogil:
-        cdef Match match
-        while self.matches.size() and length - self.matches.back().end >= STRIDE:
-            if not self.follow(&self.matches.back(), True, read, length, &match):
-                break
-            self.matches.push_back(match)
-        while self.matches.size() and self.matches[0].start >= STRIDE:
-            if not self.follow(&self.matches[0], False, read, length, &match):
-                break
-            self.matches.insert(self.matches.begin(), match)
-
-    cdef void meet(self, Match *left, Match *right) noexcept nogil:
-        cdef int gap = right.diagonal - left.diagonal - self.size(left.stretch)
-        cdef bint opposite = left.opposite != right.opposite
-        self.offer(2 * left.stretch + (not left.opposite), Neighbour(right.stretch, gap, opposite))
-        self.offer(2 * right.stretch + right.opposite, Neighbour(left.stretch, gap, opposite))
-
-    cdef inline void offer(self, int64_t end, Neighbour neighbour) noexcept nogil:
-        cdef int32_t present = self.neighbours[end].stretch
-        if present < 0 or self.depth[neighbour.stretch] >= self.depth[present]:
-            self.neighbours[end] = neighbour
-
-    cdef int32_t add_stretch(self, const uint8_t *read, int length, int novel) except -2 nogil:
-        """Keep the read, and index its new k-mers. Return -1 if they are all too simple."""
-        cdef int32_t stretch = self.depth.size()
-        cdef Window window
-        cdef Match match
-        cdef uint64_t hashed, slot
-        cdef int end, offset, indexed = 0
-        cdef bint known
-        while 2 * (self.filled + length) > self.slots.size():
-            self.enlarge()
-        window.reset(K)
-        for end in range(min(length, 1 << OFFSET_BITS) if novel else 0):
-            window.push(read[end])
-            offset = end + 1 - K
-            if offset < 0 or (offset % STRIDE and end + 1 < length) or window.simple():
-                continue
-            known = False
-            for match in self.matches:
-                known |= match.start <= offset and end < match.end
-            if not known:
-                hashed = mix(window.canonical())
-                slot = (hashed >> CHECK_SHIFT << STRETCH_BITS | <uint64_t>(stretch + 1)) << OFFSET_BITS | offset
-                self.store(hashed, slot << 1 | window.flipped())
-                indexed += 1
-        if novel and not indexed:
-            return -1
-        if self.pool.size() + length > self.pool.capacity():
-            reserve_table(self.pool, 2 * (self.pool.size() + length))
-        self.pool.insert(self.pool.end(), read, read + length)
-        self.starts.push_back(self.pool.size())
-        self.depth.push_back(1)
-        self.neighbours.resize(self.neighbours.size() + 2, Neighbour(-1, 0, 0))
-        self.novelty.push_back(100 * novel // length)
-        return stretch
-
-    cdef int link(self, int32_t a, int32_t b) except -1 nogil:
-        """Return whether the link is new."""
-        if a == b or a < 0 or b < 0:
-            return 0
-        cdef uint64_t ends = <uint64_t>min(a, b) << 32 | <uint64_t>max(a, b)
-        cdef size_t entry = self.link_index.intern(ends)
-        if entry == self.link_ends.size():
-            self.link_ends.push_back(ends)
-            self.link_counts.push_back(0)
-        self.link_counts[entry] += 1
-        return self.link_counts[entry] == 1
-
-    cdef bint is_rare_crossing(self, Match *a, Match *b) noexcept nogil:
-        """Count a read that goes from stretch a to b. Each splice form has its own shift between them."""
-        cdef uint64_t shift = 2 * (b.diagonal - a.diagonal) + self.size(b.stretch) - self.size(a.stretch)  # the same on either strand
-        return self.is_rare(mix(a.stretch) + mix(b.stretch) + shift)
-
-    cdef bint is_rare_departure(self, int length) noexcept nogil:
-        """Count a read that leaves the known stretches, by the place where it does."""
-        cdef Match *match = &self.matches[0]
-        cdef int at = match.start
-        if at < length - self.matches.back().end:
-            match, at = &self.matches.back(), self.matches.back().end
-        return self.is_rare(mix(match.stretch) + 2 * (at - match.diagonal) + match.opposite)
-
-    cdef bint is_rare(self, uint64_t key) noexcept nogil:
-        key = mix(key) >> (64 - CROSSING_BITS)
-        if self.crossings[key] >= BUILD_DEPTH:
-            return False
-        self.crossings[key] += 1
-        return True
-
-    cdef int32_t place(self, const uint8_t *read, int length, uint8_t *builds) except -2 nogil:
-        """Return the stretch that stands for the read."""
-        cdef int i, covered = 0, reached = 0, longest = 0
-        cdef int32_t best = -1, stretch = -1
-        cdef uint32_t deepest = 0
-        cdef Match *match
-        if length < K:
-            return -1
-        self.find_matches(read, length)
-        self.follow_neighbours(read, length)
-        for i in range(self.matches.size()):
-            match = &self.matches[i]
-            covered += match.end - max(match.start, reached)
-            reached = match.end
-            self.depth[match.stretch] += 1
-            builds[0] |= is_kept(self.depth[match.stretch])
-            deepest = max(deepest, self.depth[match.stretch])
-            if i:
-                self.link(match[-1].stretch, match.stretch)
-                self.meet(match - 1, match)
-                builds[0] |= self.is_rare_crossing(match - 1, match)
-            if match.end - match.start > longest:
-                longest, best = match.end - match.start, match.stretch
-        if length - covered >= (length * 3 // 5 if deepest > DEEP else least_novelty(length)):
-            stretch = self.add_stretch(read, length, length - covered)
-            builds[0] |= stretch >= 0
-        else:
-            if length - covered >= MIN_NOVEL:
-                builds[0] |= self.is_rare_departure(length)
-            if self.every_read:
-                stretch = self.add_stretch(read, length, 0)
-        self.link(stretch, best)
-        return best if stretch < 0 else stretch
-
-    cdef void look_ahead(self, const uint8_t *read, int length) noexcept nogil:
-        """Start fetching the slots that a coming read will try first. The table outgrows every cache."""
-        cdef Window window
-        cdef int end
-        window.reset(K)
-        for end in range(min(length, K + STRIDE)):
-            window.push(read[end])
-            if end + 1 >= K:
-                prefetch(&self.slots[(mix(window.canonical()) >> 8) & (self.slots.size() - 1)])
-
-    def scan(self, const uint8_t[::1] bases, const int64_t[::1] offsets):
+    def scan(self, const uint8_t[::1] bases, const int64_t[::1] offsets, matched=None):
         cdef Py_ssize_t read, count = offsets.shape[0] - 1
-        stretches, builds = np.empty(count, np.int32), np.zeros(count, np.uint8)
-        cdef int32_t[::1] stretch = stretches
-        cdef uint8_t[::1] build = builds
+        cdef const uint8_t[::1] counts = np.full(count, LEFT_OVER, np.uint8) if matched is None else matched[0]
+        cdef const uint8_t[::1] found = np.empty(0, np.uint8) if matched is None else matched[1]
+        cdef const Match *known = <const Match *>&found[0]
+        cdef const Match *coming = known
+        cdef const Match *end = known + found.shape[0] // sizeof(Match)
+        cdef int length
+        cdef int32_t stretch, mate = -1
+        cdef uint8_t builds
+        marks = np.empty(count, np.int32)
+        cdef int32_t[::1] mark = marks
         with nogil:
             for read in range(count):
-                if read + 2 < count and self.slots.size() > CACHED_SLOTS:
+                if read + 2 < count and counts[read + 2] == LEFT_OVER:
                     self.look_ahead(&bases[offsets[read + 2]], offsets[read + 3] - offsets[read + 2])
-                stretch[read] = self.place(&bases[offsets[read]], offsets[read + 1] - offsets[read], &build[read])
-                if read & 1 and self.link(stretch[read - 1], stretch[read]):
-                    build[read - 1] = build[read] = True  # they may be all that spans a gap
-        return stretches, builds
+                length, builds = offsets[read + 1] - offsets[read], False
+                if counts[read] == LEFT_OVER:
+                    self.cover(&bases[offsets[read]], length)
+                else:
+                    self.matches.assign(known, known + counts[read])
+                    self.displaced.clear()
+                    known += counts[read]
+                    while coming < min(known + AHEAD, end - 1):
+                        prefetch(self.stretches + coming.stretch)
+                        prefetch(self.links + first_slot(self, coming.stretch, coming[1].stretch))
+                        coming += 1
+                stretch = place(self, &bases[offsets[read]], length, &builds) if length >= K else -1
+                mark[read] = 2 * stretch + builds
+                if read & 1 and link(self, mate, stretch):  # they may be all that spans a gap
+                    mark[read - 1] |= 1
+                    mark[read] |= 1
+                mate = stretch
+        return marks
 
-    def __len__(self):
-        return self.depth.size()
+    def finish(self):
+        cdef int64_t i, count = 0
+        del self.tables["buckets"], self.tables["crossings"]
+        novelties, depths = np.empty(self.filled.stretches, np.uint8), np.empty(self.filled.stretches, np.uint32)
+        links = np.empty((3, self.filled.links), np.int32)
+        cdef uint8_t[::1] novelty = novelties
+        cdef uint32_t[::1] depth = depths
+        cdef int32_t[:, ::1] rows = links
+        for i in range(self.filled.stretches):
+            novelty[i], depth[i] = self.stretches[i].novelty, self.stretches[i].depth
+        for i in range(self.link_room):
+            if self.links[i].count:
+                rows[0, count], rows[1, count], rows[2, count] = self.links[i].first, self.links[i].second, self.links[i].count
+                count += 1
+        del self.tables["links"]
+        return novelties, depths, links
 
-    def sequence(self, Py_ssize_t stretch):
-        return (<char *>self.pool.data())[self.starts[stretch] : self.starts[stretch + 1]]
-
-    def novelties(self):
-        return to_array(self.novelty.data(), self.novelty.size(), np.uint8)
-
-    def depths(self):
-        return to_array(self.depth.data(), self.depth.size(), np.uint32)
-
-    def links(self):
-        ends = to_array(self.link_ends.data(), self.link_ends.size(), np.uint64)
-        counts = to_array(self.link_counts.data(), self.link_counts.size(), np.uint32)
-        return (ends >> 32).astype(np.int32), (ends & 0xFFFFFFFF).astype(np.int32), counts
+    def sequences(self, const int64_t[::1] numbers):
+        cdef Py_ssize_t i
+        offsets = np.zeros(numbers.shape[0] + 1, np.int64)
+        cdef int64_t[::1] ends = offsets
+        for i in range(numbers.shape[0]):
+            ends[i + 1] = ends[i] + self.stretches[numbers[i]].size
+        bases = np.empty(ends[numbers.shape[0]], np.uint8)
+        cdef uint8_t[::1] out = bases
+        for i in range(numbers.shape[0]):
+            memcpy(&out[ends[i]], self.bases_of(numbers[i]), ends[i + 1] - ends[i])
+        return bases, offsets
 
 
-cdef inline int least_novelty(int length) noexcept nogil:
-    """A read links two stretches only with a k-mer in each, so short reads need stretches that overlap more."""
-    return max(<int>END_SLACK, min(<int>MIN_NOVEL, (length - K) * 3 // 7))
+cdef int32_t place(Scanner self, const uint8_t *read, int length, uint8_t *builds) except -2 nogil:
+    """Count the read on its matches, and return the stretch that stands for it."""
+    cdef int i, longest = 0, novel = self.novel_bases(length)
+    cdef int32_t best = -1, stretch = -1
+    cdef uint32_t depth, deepest = 0
+    cdef Match *match
+    for i in range(0, self.displaced.size(), 2):
+        link(self, self.displaced[i], self.displaced[i + 1])
+    for i in range(self.matches.size()):
+        match = &self.matches[i]
+        depth = self.stretches[match.stretch].depth = self.stretches[match.stretch].depth + 1
+        builds[0] |= is_kept(depth)
+        deepest = max(deepest, depth)
+        if i:
+            link(self, match[-1].stretch, match.stretch)
+            meet(self, match - 1, match)
+            builds[0] |= is_rare_crossing(self, match - 1, match)
+        if match.end - match.start > longest:
+            longest, best = match.end - match.start, match.stretch
+    if novel >= (length * 3 // 5 if deepest > DEEP else least_novelty(length)):
+        stretch = add_stretch(self, read, length, novel)
+        builds[0] |= stretch >= 0
+    else:
+        if novel >= MIN_NOVEL and self.matches.size():
+            builds[0] |= is_rare_departure(self, length)
+        if self.every_read:
+            stretch = add_stretch(self, read, length, 0)
+    link(self, stretch, best)
+    return best if stretch < 0 else stretch
 
 
 cdef inline bint is_kept(uint32_t rank) noexcept nogil:
@@ -355,9 +162,176 @@ cdef inline bint is_kept(uint32_t rank) noexcept nogil:
     return rank <= BUILD_DEPTH or rank % <uint32_t>(sqrt(rank) / 2) == 0
 
 
-cdef inline int32_t stretch_of(uint64_t slot) noexcept nogil:
-    return <int32_t>(slot >> (1 + OFFSET_BITS) & ((1ULL << STRETCH_BITS) - 1)) - 1
+cdef inline bint is_rare_crossing(Scanner self, Match *a, Match *b) noexcept nogil:
+    """Count a read that goes from stretch a to b. Each splice form has its own shift between them."""
+    cdef int sizes = self.stretches[b.stretch].size - self.stretches[a.stretch].size
+    cdef uint64_t shift = 2 * (b.diagonal - a.diagonal) + sizes  # the same on either strand
+    return is_rare(self, mix(a.stretch) + mix(b.stretch) + shift)
 
 
-cdef inline int offset_of(uint64_t slot) noexcept nogil:
-    return slot >> 1 & ((1 << OFFSET_BITS) - 1)
+cdef bint is_rare_departure(Scanner self, int length) noexcept nogil:
+    """Count a read that leaves the known stretches, by the place where it does."""
+    cdef Match *match = &self.matches[0]
+    cdef int at = match.start
+    if at < length - self.matches.back().end:
+        match, at = &self.matches.back(), self.matches.back().end
+    return is_rare(self, mix(match.stretch) + 2 * (at - match.diagonal) + match.opposite)
+
+
+cdef inline bint is_rare(Scanner self, uint64_t key) noexcept nogil:
+    cdef uint8_t *count = self.crossings + (mix(key) >> (64 - CROSSING_BITS))
+    cdef bint rare = count[0] < BUILD_DEPTH
+    count[0] += rare
+    return rare
+
+
+cdef inline void meet(Scanner self, Match *left, Match *right) noexcept nogil:
+    cdef int gap = right.diagonal - left.diagonal - self.stretches[left.stretch].size
+    cdef bint opposite = left.opposite != right.opposite
+    offer(self, left.stretch, not left.opposite, Neighbour(right.stretch, gap, opposite))
+    offer(self, right.stretch, right.opposite, Neighbour(left.stretch, gap, opposite))
+
+
+cdef inline void offer(Scanner self, int32_t stretch, int end, Neighbour neighbour) noexcept nogil:
+    cdef int32_t present = self.stretches[stretch].neighbours[end].stretch
+    if present < 0 or self.stretches[neighbour.stretch].depth >= self.stretches[present].depth:
+        self.stretches[stretch].neighbours[end] = neighbour
+
+
+cdef inline uint64_t first_slot(Scanner self, int32_t a, int32_t b) noexcept nogil:
+    return (mix(<uint64_t>min(a, b) << 32 | max(a, b)) >> 32) * self.link_room >> 32
+
+
+cdef inline Link *slot_of(Scanner self, int32_t first, int32_t second) noexcept nogil:
+    cdef uint64_t at = first_slot(self, first, second)
+    while self.links[at].count and (self.links[at].first != first or self.links[at].second != second):
+        at = at + 1 if at + 1 < self.link_room else 0
+    return self.links + at
+
+
+cdef int link(Scanner self, int32_t a, int32_t b) except -1 nogil:
+    """Return whether the link is new."""
+    if a == b or a < 0 or b < 0:
+        return False
+    if 100 * self.filled.links >= FULL * self.link_room:
+        enlarge_links(self)
+    cdef Link *slot = slot_of(self, min(a, b), max(a, b))
+    slot[0] = Link(min(a, b), max(a, b), slot.count + 1)
+    self.filled.links += slot.count == 1
+    return slot.count == 1
+
+
+cdef int32_t add_stretch(Scanner self, const uint8_t *read, int length, int novel) except -2 nogil:
+    """Keep the read, and index the k-mers from its first new one to its last. Return -1 if they are all too simple."""
+    cdef int32_t stretch = self.filled.stretches
+    cdef int i, first = 0, end = min(length - K + 1, MAX_WORDS * STRIDE) if novel else 0, items = (length + 15) >> 4
+    cdef uint64_t halves[2]
+    if self.matches.size() and not self.matches[0].start:
+        first = self.matches[0].end - K + 1
+    if self.matches.size() and self.matches.back().end == length:
+        end = min(end, self.matches.back().start)
+    if stretch == self.stretch_room or self.filled.pool + items > self.pool_room:
+        enlarge_pool(self, items)
+    while 100 * (self.filled.words + length) > FULL * SLOTS * self.bucket_count:
+        enlarge_index(self)
+    cdef Stretch *own = self.stretches + stretch
+    own.start, own.depth, own.size, own.novelty = self.filled.pool, 1, length, 100 * novel // length
+    own.first_word, own.end_word = first, end
+    own.neighbours[0] = own.neighbours[1] = Neighbour(-1, 0, 0)
+    if not index_words(self, stretch, read) and novel:
+        return -1
+    for i in range(items):
+        halves[0] = halves[1] = 0
+        memcpy(halves, read + 16 * i, min(16, length - 16 * i))
+        self.pool[own.start + i] = halves[0] | halves[1] << 4
+    self.filled.stretches += 1
+    self.filled.pool += items
+    return stretch
+
+
+cdef int index_words(Scanner self, int32_t stretch, const uint8_t *bases) noexcept nogil:
+    """Return how many were not too simple."""
+    cdef Stretch *own = self.stretches + stretch
+    cdef Window window
+    cdef Word words[MAX_WORDS + 1]
+    cdef int offsets[MAX_WORDS + 1]
+    cdef uint8_t flipped[K]
+    cdef int i, count = 0, last = own.size - K, offset = min((own.first_word + STRIDE - 1) // STRIDE * STRIDE, last)
+    window.reset(K)
+    while own.first_word <= offset < own.end_word:
+        reverse_complement(bases + offset, K, flipped)
+        window.forward, window.reverse = kmer_at(bases + offset, K), kmer_at(flipped, K)
+        if not window.simple():
+            words[count], offsets[count] = word_of(window.canonical(), window.flipped(), self.bucket_count), offset
+            prefetch(self.buckets + words[count].bucket)
+            count += 1
+        if offset == last:
+            break
+        offset = min(offset + STRIDE, last)
+    for i in range(count):
+        store(self, words[i], stretch, offsets[i])
+    return count
+
+
+cdef inline void store(Scanner self, Word word, int32_t stretch, int offset) noexcept nogil:
+    cdef Bucket *bucket
+    cdef int slot, filled, copies = 0
+    while True:
+        bucket, filled = self.buckets + word.bucket, 0
+        for slot in range(SLOTS):
+            copies += bucket.tags[slot] == word.tag
+            filled += bucket.tags[slot] != 0
+        if copies >= MAX_COPIES:
+            return
+        if filled < SLOTS:
+            bucket.tags[filled], bucket.stretches[filled] = word.tag, stretch
+            bucket.places[filled] = offset << 1 | word.flipped
+            self.filled.words += 1
+            return
+        bucket.places[word.tag % SLOTS] |= PASSED
+        word.bucket = word.bucket + 1 if word.bucket + 1 < self.bucket_count else 0
+
+
+def empty_table(size_t size):
+    table = np.zeros(size + sizeof(Bucket), np.uint8)
+    return table[-table.ctypes.data % sizeof(Bucket) :][:size]
+
+
+cdef inline uint64_t grown(uint64_t items, size_t size) noexcept:
+    return 2 * items if items * size < DOUBLING_BYTES else items + items // 2
+
+
+cdef void *enlarged(Scanner self, str name, size_t size) except NULL:
+    table = empty_table(size)
+    table[: len(self.tables[name])] = self.tables[name]
+    return self.hold(name, table)
+
+
+cdef int enlarge_pool(Scanner self, int items) except -1 with gil:
+    if self.filled.stretches == self.stretch_room:
+        self.stretch_room = 2 * self.stretch_room + 1
+        self.stretches = <Stretch *>enlarged(self, "stretches", self.stretch_room * sizeof(Stretch))
+    if self.filled.pool + items > self.pool_room:
+        self.pool_room = 2 * self.pool_room + items
+        self.pool = <uint64_t *>enlarged(self, "pool", self.pool_room * sizeof(uint64_t))
+
+
+cdef int enlarge_index(Scanner self) except -1 with gil:
+    """It is made again from the stretches, so that the old one can go first."""
+    cdef int32_t stretch
+    self.bucket_count, self.filled.words = grown(self.bucket_count, sizeof(Bucket)), 0
+    self.buckets = <Bucket *>self.hold("buckets", empty_table(self.bucket_count * sizeof(Bucket)))
+    with nogil:
+        for stretch in range(self.filled.stretches):
+            index_words(self, stretch, self.bases_of(stretch))
+
+
+cdef int enlarge_links(Scanner self) except -1 with gil:
+    cdef const uint8_t[::1] table = self.tables["links"]
+    cdef const Link *old = <const Link *>&table[0]
+    cdef uint64_t at, room = self.link_room
+    self.link_room = grown(room, sizeof(Link))
+    self.links = <Link *>self.hold("links", empty_table(self.link_room * sizeof(Link)))
+    for at in range(room):
+        if old[at].count:
+            slot_of(self, old[at].first, old[at].second)[0] = old[at]

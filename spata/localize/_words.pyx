@@ -2,110 +2,156 @@
 
 import numpy as np
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from spata.kmers cimport UNKNOWN, KeyIndex, Window, prefetch, reserve_table, to_array
+from spata.kmers cimport UNKNOWN, Window, prefetch, reserve_table, to_array
 
 cdef enum:
     FILTER_SPARSENESS = 16  # bits for each word, of which it sets two in one machine word
     BATCH = 256  # words of the genome that are fetched together, to overlap the waits for memory
+    COUNT_BITS = 8  # a slot holds a word, and below it one more than the times that it was found; 0 if it is free
+    COUNT = (1 << COUNT_BITS) - 1
+
+
+cdef struct ReadWord:
+    uint32_t slot
+    int32_t before, after  # the read's bases on either side of the canonical word
 
 
 cdef class Words:
     cdef:
         int k, most, unused
-        KeyIndex index
-        vector[uint64_t] filter
-        vector[int32_t] reads, before, after, entries  # for each word of a read
-        vector[int32_t] counts  # for each entry of the index
-        vector[int32_t] hit_entries
-        vector[int64_t] hit_positions  # twice the position, plus 1 if the genome has the canonical word's other strand
+        vector[uint64_t] filter, slots
+        vector[ReadWord] words
+        vector[int64_t] first_words  # of each read
+        vector[int32_t] last_finds, earlier_finds  # of each slot, and of each find; -1 if there is none
+        vector[int64_t] positions  # twice a find's, plus 1 if the genome has the canonical word's other strand
 
-    def __init__(self, const uint8_t[::1] bases, const int64_t[::1] offsets, int k, int stride, int most):
-        cdef int64_t at, ready, end
-        cdef int read, bits = 10
+    def __init__(
+        self, const uint8_t[::1] bases, const int64_t[::1] starts, const int64_t[::1] ends, int k, int stride, int most,
+    ):
+        cdef int64_t read, at, ready, most_words = 0
+        cdef int bits = 10
         cdef Window window
         self.k, self.most = k, most
-        while 64LL << bits < FILTER_SPARSENESS * bases.shape[0] // stride:
+        for read in range(starts.shape[0]):
+            most_words += max(0, ends[read] - starts[read] - k + stride) // stride
+        while 64LL << bits < FILTER_SPARSENESS * most_words:
             bits += 1
         self.unused = 64 - bits
         reserve_table(self.filter, 1LL << bits)
         self.filter.resize(1LL << bits)
-        self.index.reserve(bases.shape[0] // stride)
+        reserve_table(self.slots, 2 * most_words + 1)
+        self.slots.resize(2 * most_words + 1)
+        self.last_finds.resize(self.slots.size(), -1)
+        self.words.reserve(most_words)
+        self.first_words.push_back(0)
         window.reset(k)
-        for read in range(offsets.shape[0] - 1):
-            ready, end = offsets[read] + k - 1, offsets[read + 1]
-            for at in range(offsets[read], end):
+        for read in range(starts.shape[0]):
+            ready = starts[read] + k - 1
+            for at in range(starts[read], ends[read]):
                 window.push(bases[at])
                 if bases[at] & UNKNOWN:
                     ready = at + k
                 if at >= ready:
                     ready = at + stride
-                    self.add(read, &window, at + 1 - k - offsets[read], end - at - 1)
-        self.counts.resize(self.index.size())
+                    add(self, &window, at + 1 - k - starts[read], ends[read] - at - 1)
+            self.first_words.push_back(self.words.size())
 
-    cdef void add(self, int read, Window *window, int before, int after) except *:
-        """`before` and `after` are the read's bases on either side of the word."""
-        cdef uint64_t hashed = scrambled(window.canonical())
-        self.filter[hashed >> self.unused] |= two_bits(hashed)
-        self.entries.push_back(self.index.intern(window.canonical()))
-        self.reads.push_back(read)
-        self.before.push_back(after if window.flipped() else before)
-        self.after.push_back(before if window.flipped() else after)
-
-    def scan(self, const uint8_t[::1] genome, int64_t start, int64_t end):
+    def find(self, const uint8_t[::1] genome, int64_t start, int64_t end):
         cdef uint64_t words[BATCH]
-        cdef int64_t places[BATCH]
+        cdef int passed[BATCH]
+        cdef vector[int64_t] found
         cdef const uint64_t *filter = self.filter.data()
-        cdef uint64_t hashed
-        cdef int64_t at = start, ready = start + self.k - 1
-        cdef int i, count, entry, k = self.k, unused = self.unused
+        cdef const uint8_t *bases = &genome[0]
+        cdef uint64_t hashed, slot
+        cdef int i, count, kept, k = self.k, unused = self.unused
         cdef Window window
         window.reset(k)
-        end = min(end + k - 1, genome.shape[0])
-        while at < end:
-            count = 0
-            while count < BATCH and at < end:
-                window.push(genome[at])
-                if genome[at] & UNKNOWN:
-                    ready = at + k
-                words[count], places[count] = window.canonical(), (at + 1 - k) << 1 | window.flipped()
-                prefetch(filter + (scrambled(words[count]) >> unused))
-                count += at >= ready
-                at += 1
-            for i in range(count):
-                hashed = scrambled(words[i])
-                if not ~filter[hashed >> unused] & two_bits(hashed):
-                    entry = self.index.first(words[i])
-                    if entry >= 0 and self.counts[entry] <= self.most:
-                        self.counts[entry] += 1
-                        self.hit_entries.push_back(entry)
-                        self.hit_positions.push_back(places[i])
+        end = min(end, genome.shape[0] - k + 1)
+        with nogil:
+            for i in range(k - 1 if start < end else 0):
+                window.push(bases[start + i])
+            while start < end:
+                count, kept = min(<int64_t>BATCH, end - start), 0
+                for i in range(count):
+                    window.push(bases[start + k - 1 + i])
+                    words[i] = window.canonical()
+                    prefetch(filter + (scrambled(words[i]) >> unused))
+                for i in range(count):
+                    hashed, passed[kept] = scrambled(words[i]), i
+                    kept += not ~filter[hashed >> unused] & two_bits(hashed)
+                for i in range(kept):
+                    prefetch(&self.slots[first_slot(self, words[passed[i]])])
+                for i in range(kept):
+                    slot = slot_of(self, words[passed[i]])
+                    if 0 < self.slots[slot] & COUNT <= self.most + 1:
+                        note(found, slot, bases, start + passed[i], k)
+                start += count
+        return to_array(found.data(), found.size(), np.int64).reshape(-1, 2)
 
-    def places(self):
-        cdef vector[int64_t] firsts = vector[int64_t](1, 0), ordered = self.hit_positions, starts
-        cdef vector[int32_t] reads
+    def record(self, const int64_t[:, ::1] found):
+        cdef Py_ssize_t i, slot
+        for i in range(found.shape[0]):
+            slot = found[i, 0]
+            if self.slots[slot] & COUNT <= self.most + 1:
+                self.slots[slot] += 1
+                self.earlier_finds.push_back(self.last_finds[slot])
+                self.last_finds[slot] = self.positions.size()
+                self.positions.push_back(found[i, 1])
+
+    def places(self, int64_t first, int64_t end):
+        cdef vector[int64_t] reads, starts
         cdef vector[uint8_t] rare
-        cdef int64_t hit, word
-        cdef int32_t count, entry
-        for count in self.counts:
-            firsts.push_back(firsts.back() + count)
-        cdef vector[int64_t] filled = firsts
-        for hit in range(self.hit_entries.size()):
-            ordered[filled[self.hit_entries[hit]]] = self.hit_positions[hit]
-            filled[self.hit_entries[hit]] += 1
-        for word in range(self.entries.size()):
-            entry = self.entries[word]
-            for hit in range(firsts[entry], firsts[entry + 1]):
-                reads.push_back(self.reads[word])
-                starts.push_back((ordered[hit] >> 1) - (self.after[word] if ordered[hit] & 1 else self.before[word]))
-                rare.push_back(self.counts[entry] <= self.most)
+        cdef int64_t read, number
+        cdef int32_t find
+        cdef ReadWord word
+        for read in range(first, min(end, <int64_t>self.first_words.size() - 1)):
+            for number in range(self.first_words[read], self.first_words[read + 1]):
+                word = self.words[number]
+                find = self.last_finds[word.slot]
+                while find >= 0:
+                    reads.push_back(read)
+                    starts.push_back((self.positions[find] >> 1) - (word.after if self.positions[find] & 1 else word.before))
+                    rare.push_back(self.slots[word.slot] & COUNT <= self.most + 1)
+                    find = self.earlier_finds[find]
         return (
-            to_array(reads.data(), reads.size(), np.int32),
+            to_array(reads.data(), reads.size(), np.int64),
             to_array(starts.data(), starts.size(), np.int64),
             to_array(rare.data(), rare.size(), np.bool_),
         )
+
+
+cdef int add(Words self, Window *window, int before, int after) except -1:
+    cdef uint64_t hashed = scrambled(window.canonical()), slot = slot_of(self, window.canonical())
+    self.filter[hashed >> self.unused] |= two_bits(hashed)
+    self.slots[slot] = window.canonical() << COUNT_BITS | 1
+    self.words.push_back(ReadWord(slot, after, before) if window.flipped() else ReadWord(slot, before, after))
+
+
+cdef int note(vector[int64_t] &found, int64_t slot, const uint8_t *genome, int64_t start, int k) except -1 nogil:
+    """Unless the word has an N."""
+    cdef Window window
+    cdef int64_t at
+    window.reset(k)
+    for at in range(start, start + k):
+        if genome[at] & UNKNOWN:
+            return 0
+        window.push(genome[at])
+    found.push_back(slot)
+    found.push_back(start << 1 | window.flipped())
+
+
+cdef inline uint64_t first_slot(Words self, uint64_t word) noexcept nogil:
+    return (scrambled(word) >> 32) * self.slots.size() >> 32
+
+
+cdef inline uint64_t slot_of(Words self, uint64_t word) noexcept nogil:
+    cdef uint64_t at = first_slot(self, word)
+    while self.slots[at] and self.slots[at] >> COUNT_BITS != word:
+        at = at + 1 if at + 1 < self.slots.size() else 0
+    return at
 
 
 cdef inline uint64_t scrambled(uint64_t word) noexcept nogil:

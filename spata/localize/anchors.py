@@ -1,8 +1,13 @@
-"""Anchor stretches on the genome with Bowtie2: whole, then in pieces that vote."""
+"""Anchor stretches on the genome with Bowtie2: whole, then in pieces that vote.
+
+Bowtie2 takes about as long for a read whatever its settings, so it is given few. It first gets the leader of
+each group. The others are compared with the genome around a sure leader, and it gets only those not found.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from statistics import median_low
 
@@ -11,21 +16,22 @@ from numpy.typing import NDArray
 
 from spata import bowtie2
 from spata.genome import BOWTIE2_PREFIX, GenomeIndex
-from spata.localize.partial_index import build_partial_index
-from spata.localize.stretches import Stretches
+from spata.localize._nearby import place_nearby
+from spata.localize.partial_index import PartialIndex, build_partial_index
+from spata.localize.queries import Queries
 from spata.monitor import Monitor
 from spata.sequence import decode
 
-MIN_NOVELTY = 60
-"""A stretch less new than this percentage inherits its place from those it overlaps."""
 MIN_PIECE = 22
 """Bowtie2 cannot place a shorter piece of a read."""
 MIN_LEAD = 12
 """Points by which an alignment must beat the next best to be sure: about two mismatches."""
+NEARBY_MISMATCHES = 1
+"""With no more, no other place could have that lead over one near the leader."""
+REACH = 1500
+"""Bases on either side of a leader that are searched: a few fragments, or a short intron."""
 SAME_GENE = 300_000
 """Anchors this close on one sequence may be exons of one gene."""
-CHUNK_READS = 200_000
-"""Aligned as one piece of work: enough that starting Bowtie2 costs little, and few enough to share out."""
 OPTIONS = [
     *("--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"),
     # An anchor needs no gaps. Without them and the end-to-end passes, Bowtie2 takes a third of the time.
@@ -53,10 +59,12 @@ class Anchors:
     """No other place fits about as well."""
     aligned: int = 0
     """How many stretches Bowtie2 was given."""
+    anchored: int = 0
+    """How many of those it placed."""
 
     @classmethod
-    def none(cls, count: int, aligned: int = 0) -> "Anchors":
-        return cls(np.full(count, -1, np.int64), np.zeros(count, np.bool_), aligned)
+    def none(cls, count: int) -> "Anchors":
+        return cls(np.full(count, -1, np.int64), np.zeros(count, np.bool_))
 
 
 def split(length: int, parts: int) -> list[slice]:
@@ -84,34 +92,8 @@ def seed_length(reads: list[str]) -> int | None:
     return max(SHORTEST_SEED, min(SEED, median_low(short) - 2))
 
 
-def chunk_file(folder: Path, chunk: int) -> Path:
-    return folder / f"chunk-{chunk}.fa"
-
-
-def write_chunks(
-    stretches: Stretches,
-    sequence: Callable[[int], bytes],
-    folder: Path,
-    *,
-    every_read: bool,
-    monitor: Monitor,
-) -> int:
-    """Write the stretches that need aligning into chunk files, and return how many files there are.
-
-    Bowtie2 breaks ties by a read's name and bases alone. Each is named by its stretch's number, so its anchor
-    is the same in any chunk.
-    """
-    wanted = np.flatnonzero(stretches.novelty >= (0 if every_read else MIN_NOVELTY))
-    starts = range(0, len(wanted), CHUNK_READS)
-    for chunk, start in enumerate(starts):
-        monitor.check()
-        numbers = wanted[start : start + CHUNK_READS].tolist()
-        _write_reads(((number, decode(sequence(number))) for number in numbers), chunk_file(folder, chunk))
-    return len(starts)
-
-
 def find_anchors(
-    chunk: Path,
+    queries: Queries,
     index: GenomeIndex,
     folder: Path,
     *,
@@ -119,62 +101,116 @@ def find_anchors(
     threads: int,
     monitor: Monitor,
     partial: bool = False,
-) -> tuple[NDArray[np.int64], Anchors]:
-    """The numbers of the stretches in a chunk file, and their anchors. Bowtie2 works in `folder`.
+) -> Anchors:
+    """Bowtie2 works in `folder`. If `partial`, it gets indexes of its own there, of what its reads touch."""
+    aligner = _Aligner(queries, index, folder, partial, threads, monitor)
+    anchors = Anchors.none(len(queries))
+    positions, sure = anchors.positions, anchors.sure
+    aligner.prepare(queries.leaders)
+    aligner.align_whole(queries.leaders, anchors)
+    before = positions >= 0
+    _place_followers(queries, index, anchors)
+    nearby = (positions >= 0) & ~before
+    sure |= nearby
 
-    If `partial`, it gets an index of its own there, of what these reads touch.
-    """
-    lines = chunk.read_text().splitlines()
-    reads = {int(name[1:]): read for name, read in zip(lines[::2], lines[1::2], strict=True)}
-    seed = seed_length(lines[1::2])
-    indexed, parts = index.folder, None
-    if partial:
-        (indexed := folder / "parts").mkdir()
-        parts = build_partial_index(
-            lines[1::2], seed or SEED, index, indexed, threads=threads, monitor=monitor
+    aligner.prepare(left := np.flatnonzero(positions < 0))
+    aligner.align_whole(np.setdiff1d(left, queries.leaders, assume_unique=True), anchors)
+    aligner.align_pieces(np.flatnonzero(positions < 0), 2 if paired else 3, anchors)
+    return replace(anchors, aligned=int((~nearby).sum()), anchored=int((positions[~nearby] >= 0).sum()))
+
+
+def _place_followers(queries: Queries, index: GenomeIndex, anchors: Anchors) -> None:
+    leaders, ends = queries.leaders, np.append(queries.leaders[1:], len(queries))
+    followed = anchors.sure[leaders] & (ends - leaders > 1)
+    positions = anchors.positions[leaders[followed]]
+    sequences = np.searchsorted(index.starts, positions, "right")
+    lows = np.maximum(positions - REACH, index.starts[sequences - 1])
+    highs = np.minimum(positions + REACH, index.starts[sequences])
+    groups = np.column_stack([leaders[followed] + 1, ends[followed], lows, highs])
+    place_nearby(index.bases, queries.bases, queries.offsets, groups, NEARBY_MISMATCHES, anchors.positions)
+
+
+class _Aligner:
+    """Runs Bowtie2 on some of a chunk's queries, which are given by their places in it."""
+
+    def __init__(
+        self,
+        queries: Queries,
+        index: GenomeIndex,
+        folder: Path,
+        partial: bool,
+        threads: int,
+        monitor: Monitor,
+    ) -> None:
+        self._queries, self._index, self._folder, self._partial = queries, index, folder, partial
+        self._threads, self._monitor = threads, monitor
+        letters = decode(queries.bases.tobytes())
+        self._reads = [letters[start:end] for start, end in pairwise(queries.offsets.tolist())]
+        self._names = queries.numbers.tolist()
+        self._by_name = np.argsort(queries.numbers)
+        self._seed = seed_length(self._reads)
+        self._are_short = np.median(np.diff(queries.offsets)) < SEEDED_READ
+        self._parts: PartialIndex | None = None
+        self._may_be_sure = np.ones(len(queries), np.bool_)
+
+    def prepare(self, which: NDArray[np.int64]) -> None:
+        """Until the next call, only these are aligned."""
+        if self._partial and len(which):
+            spans = self._queries.offsets[np.array([which, which + 1])]
+            self._parts = build_partial_index(
+                self._queries.bases,
+                spans,
+                self._seed or SEED,
+                self._index,
+                self._folder,
+                threads=self._threads,
+                monitor=self._monitor,
+            )
+            self._may_be_sure[which] = self._parts.complete if self._parts else False
+
+    def align_whole(self, which: NDArray[np.int64], anchors: Anchors) -> None:
+        reads = ((query, self._reads[query]) for query in which.tolist())
+        found, positions, sure = self._align(reads, [] if self._are_short else ["--no-1mm-upfront"])
+        anchors.positions[found], anchors.sure[found] = positions, sure
+
+    def align_pieces(self, which: NDArray[np.int64], parts: int, anchors: Anchors) -> None:
+        pieces = (
+            (query, self._reads[query][piece])
+            for query in which.tolist()
+            for piece in split(len(self._reads[query]), parts)
+            if piece.stop - piece.start >= MIN_PIECE
         )
-        if parts is None:
-            return np.fromiter(reads, np.int64), Anchors.none(len(reads), len(reads))
+        votes = defaultdict(list)
+        for query, position, sure in np.column_stack(self._align(pieces, CLOSER_SEEDS)).tolist():
+            votes[query].append((position, sure))
+        for query, own in votes.items():
+            anchors.positions[query], anchors.sure[query] = majority(own)
 
-    def align(reads: Iterable[tuple[int, str]], seeds: list[str]) -> Iterator[tuple[int, int, bool]]:
-        options = [*(["-L", str(seed), *CLOSEST_SEEDS] if seed else seeds), "-p", str(threads)]
-        rows = np.array(list(_align(reads, indexed, folder, options, monitor)), np.int64).reshape(-1, 4)
-        numbers, sequences, offsets, sure = rows.T
-        positions = parts.on_genome(offsets) if parts else index.starts[sequences] + offsets
-        return zip(numbers.tolist(), positions.tolist(), map(bool, sure), strict=True)
-
-    first = ["--no-1mm-upfront"] if median_low(map(len, reads.values())) >= SEEDED_READ else []
-    found = {number: (position, sure) for number, position, sure in align(reads.items(), first)}
-
-    def pieces() -> Iterator[tuple[int, str]]:
-        for number, read in reads.items():
-            if number not in found:
-                for piece in split(len(read), 2 if paired else 3):
-                    if piece.stop - piece.start >= MIN_PIECE:
-                        yield number, read[piece]
-
-    votes = defaultdict(list)
-    for number, position, sure in align(pieces(), CLOSER_SEEDS):
-        votes[number].append((position, sure))
-    found |= {number: majority(own) for number, own in votes.items()}
-    positions, trusted = np.array([found.get(number, (-1, False)) for number in reads], np.int64).T
-    trusted &= parts.complete if parts else 1
-    return np.fromiter(reads, np.int64), Anchors(positions, trusted.astype(np.bool_), len(reads))
+    def _align(
+        self, reads: Iterable[tuple[int, str]], seeds: list[str]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
+        """The query, position and sureness of each read that aligns."""
+        rows = []
+        if self._parts or not self._partial:
+            options = ["-L", str(self._seed), *CLOSEST_SEEDS] if self._seed else seeds
+            named = ((self._names[query], read) for query, read in reads)
+            indexed = self._folder if self._parts else self._index.folder
+            rows = list(
+                _run(named, indexed, self._folder, [*options, "-p", str(self._threads)], self._monitor)
+            )
+        names, sequences, offsets, sure = np.array(rows, np.int64).reshape(-1, 4).T
+        found = self._by_name[self._queries.numbers.searchsorted(names, sorter=self._by_name)]
+        positions = self._parts.on_genome(offsets) if self._parts else self._index.starts[sequences] + offsets
+        return found, positions, (sure > 0) & self._may_be_sure[found]
 
 
-def _write_reads(reads: Iterable[tuple[int, str]], path: Path) -> None:
-    with path.open("w") as file:
-        file.writelines(f">{number}\n{read}\n" for number, read in reads)
-
-
-def _align(
+def _run(
     reads: Iterable[tuple[int, str]], indexed: Path, folder: Path, options: list[str], monitor: Monitor
 ) -> Iterator[tuple[int, int, int, bool]]:
-    """Yield the number, sequence, offset and sureness of each read that aligns to the index in `indexed`."""
+    """Yield the name, sequence, offset and sureness of each read that aligns to the index in `indexed`."""
     query, result, link, log = (folder / name for name in ("reads.fa", "reads.sam", "genome", "bowtie2.log"))
     try:
-        _write_reads(reads, query)
-        if not query.stat().st_size:
+        if not query.write_text("".join([f">{name}\n{read}\n" for name, read in reads])):
             return
         link.symlink_to(indexed.absolute())
         files = ["-x", f"{link.name}/{BOWTIE2_PREFIX}", "-U", query.name, "-S", result.name]

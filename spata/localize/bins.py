@@ -13,8 +13,6 @@ from spata.localize._join import join
 from spata.localize.anchors import SAME_GENE, Anchors
 from spata.localize.stretches import Stretches
 
-MIN_LINK_SHARE = 0.005
-"""Of the reads on the shallower of two stretches. Rarer links are chimeras."""
 NEAR_CAP = 30_000
 """Stretches in a bin made by links between neighbours on the genome."""
 FAR_CAP = 3_000
@@ -54,10 +52,10 @@ class Bins:
         """For each library, those in bins that have a place."""
         placed = np.zeros(len(self.costs) + 1, np.bool_)
         placed[self.windows[:, 0]] = True
-        counts = np.zeros(library_count, np.int64)
-        for mates, libraries in stretches.mates():
-            counts += np.bincount(libraries[placed[self.assign(mates)]], minlength=library_count)
-        return [int(count) for count in counts]
+        counts = [0] * library_count
+        for mates, library in stretches.mates():
+            counts[library] += int(placed[self.assign(mates)].sum())
+        return counts
 
 
 def make_bins(
@@ -70,10 +68,7 @@ def make_bins(
     """`genes` has a row of start and end for each annotated gene, whose stretches stay together."""
     roots = np.arange(len(stretches), dtype=np.int32)
     sizes = (stretches.novelty > 0).astype(np.int64)
-    first, second, counts = stretches.links
-    strong = counts >= MIN_LINK_SHARE * np.minimum(stretches.depths[first], stretches.depths[second])
-    order = np.flatnonzero(strong)[np.argsort(-counts[strong].astype(np.int64), kind="stable")]
-    first, second = first[order], second[order]
+    first, second = stretches.links
     places = _inherit(anchors, first, second)
     sequences = np.searchsorted(sequence_starts, places, "right")
 

@@ -1,7 +1,6 @@
 """Builds a genome's index, and keeps it in a cache by the checksum of the user's file."""
 
 import fcntl
-import hashlib
 import json
 import os
 import shutil
@@ -30,7 +29,7 @@ from spata.monitor import SILENT, Monitor
 from spata.reads.alphabet import N
 from spata.reads.genome_fasta import GenomeFasta
 from spata.reads.limits import DEFAULT_LIMITS, Limits
-from spata.reads.stream import BLOCK_BYTES, Stream, is_pipe, open_file
+from spata.reads.stream import BLOCK_BYTES, Stream, is_pipe, sha256_of, size_of
 from spata.resources import require_disk, require_memory
 
 MIN_KNOWN_BASES = 20
@@ -67,8 +66,12 @@ def index_genome(
     Unless `kind` is "whole", a genome that has no index there may get only its sequences stored, beside it.
     Each job then indexes what its reads touch. With "auto", a small genome is indexed whole all the same.
     """
-    checksum, size = _checksum(genome, monitor)
-    whole = kind == "whole" or (kind == "auto" and size <= SMALL_GENOME_BYTES)
+    if is_pipe(genome):
+        raise InputError(
+            f"{genome.name} is a pipe, but a genome is read twice. Give the file, compressed or not."
+        )
+    checksum = sha256_of(genome, monitor)
+    whole = kind == "whole" or (kind == "auto" and size_of(genome) <= SMALL_GENOME_BYTES)
     whole |= (cache / checksum / DESCRIPTION_FILE).exists()
     folder = cache / (checksum if whole else f"{checksum}-sequences")
     if not (folder / DESCRIPTION_FILE).exists():
@@ -93,6 +96,11 @@ def index_genome(
     return replace(GenomeIndex.open(folder), name=genome.name)
 
 
+def is_partial(index: GenomeIndex, choice: IndexChoice) -> bool:
+    """Whether each chunk of a job gets an index of its own."""
+    return choice == "partial" or not index.whole
+
+
 def build_index(
     genome: Source,
     folder: Path,
@@ -111,15 +119,15 @@ def build_index(
         # Bounds: every build of Bowtie2 holds a byte for each known base, and writes more than that.
         require_memory(known_bases, f"Indexing {genome.name}")
         require_disk(folder, known_bases, f"Indexing {genome.name}")
-        run_bowtie2_build(_COPY, folder, genome.name, threads, monitor)
+        run_bowtie2_build(_COPY, folder, genome.name, ["--threads", str(threads)], monitor)
     (folder / DESCRIPTION_FILE).write_text(json.dumps({"name": genome.name, "sha256": stream.sha256}))
     monitor.progress("index", 1)
     return GenomeIndex.open(folder)
 
 
-def run_bowtie2_build(copy: str, folder: Path, name: str, threads: int, monitor: Monitor) -> None:
+def run_bowtie2_build(copy: str, folder: Path, name: str, options: list[str], monitor: Monitor) -> None:
     """Indexes the file `copy` in `folder`, which is then removed. `name` is the genome's."""
-    arguments = ["--threads", str(threads), "--quiet", copy, BOWTIE2_PREFIX]
+    arguments = [*options, "--quiet", copy, BOWTIE2_PREFIX]
     bowtie2.run(arguments, folder, folder / _LOG, monitor, program="bowtie2-build")
     for part in _BOWTIE2_PARTS:
         if not any(path.stat().st_size for path in folder.glob(f"{BOWTIE2_PREFIX}.{part}.bt2*")):
@@ -160,21 +168,6 @@ def _write_sequences(stream: Stream, folder: Path, copy: BinaryIO, monitor: Moni
     (folder / NAMES_FILE).write_bytes("\n".join(names).encode())
     np.save(folder / STARTS_FILE, np.cumsum([0, *(lengths[n] for n in range(len(names)))], dtype=np.int64))
     return known.total()
-
-
-def _checksum(genome: Source, monitor: Monitor) -> tuple[str, int]:
-    """Also the file's size."""
-    if is_pipe(genome):
-        raise InputError(
-            f"{genome.name} is a pipe, but a genome is read twice. Give the file, compressed or not."
-        )
-    digest, size = hashlib.sha256(), 0
-    with open_file(genome) as file:
-        while block := file.read(BLOCK_BYTES):
-            digest.update(block)
-            size += len(block)
-            monitor.check()
-    return digest.hexdigest(), size
 
 
 @contextmanager

@@ -5,6 +5,7 @@ streamed past the reads' words instead. Each read keeps its few best places, so 
 other copies that make an anchor unsure.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +16,6 @@ from spata.genome import GenomeIndex
 from spata.localize._words import Words
 from spata.localize.index import LETTERS, run_bowtie2_build
 from spata.monitor import Monitor
-from spata.sequence import encode
 
 STRIDE = 8
 """Bases between the words of a read: closer than Bowtie2's seeds, so that it finds little more."""
@@ -26,10 +26,15 @@ RARE_VOTES = 8
 PLACES = 3
 """Kept for each read, of those with `LEAST_SHARE` of its best place's votes."""
 LEAST_SHARE = 0.25
-SCAN_BASES = 50_000_000
-"""Streamed between two looks at the monitor."""
+SCAN_BASES = 4_000_000
+"""Streamed by one thread at a time. Only then are the words of repeats known for such."""
+READS_AT_ONCE = 20_000
+"""Whose places are ranked together."""
 INSIDE = 10
 """An alignment that begins by chance in the part before its own has left that after so many bases."""
+BUILDING = "--noauto", "--dcv", "4096", "--offrate", "3"
+"""Parts are short and few. Sorting them in one block, with little guard against long repeats, takes half the
+time, and more threads would not shorten that."""
 COPY = "parts.fa"
 
 
@@ -51,35 +56,58 @@ class PartialIndex:
 
 
 def build_partial_index(
-    reads: list[str], k: int, index: GenomeIndex, folder: Path, *, threads: int, monitor: Monitor
+    bases: NDArray[np.uint8],
+    spans: NDArray[np.int64],
+    k: int,
+    index: GenomeIndex,
+    folder: Path,
+    *,
+    threads: int,
+    monitor: Monitor,
 ) -> PartialIndex | None:
-    """Writes Bowtie2's files into `folder`. None if the genome has no word of `k` bases of any read."""
-    genome, lengths = np.asarray(index.bases), np.fromiter(map(len, reads), np.int64)
-    bases = np.frombuffer(encode("".join(reads)), np.uint8)
-    words = Words(bases, np.append(0, lengths.cumsum()), k, STRIDE, MOST_COPIES)
-    for start in range(0, len(genome), SCAN_BASES):
-        monitor.check()
-        words.scan(genome, start, start + SCAN_BASES)
-    owners, starts, rare = words.places()
+    """Writes Bowtie2's files into `folder`. None if the genome has no word of `k` bases of any read.
+
+    `spans` has a row for the reads' starts in `bases`, and one for their ends.
+    """
+    genome, lengths = np.asarray(index.bases), spans[1] - spans[0]
+    words = Words(bases, spans[0], spans[1], k, STRIDE, MOST_COPIES)
+    _stream(genome, words, threads, monitor)
+    complete, places = np.zeros(len(lengths), np.bool_), []
+    for first in range(0, len(lengths), READS_AT_ONCE):
+        owners, starts, rare = words.places(first, first + READS_AT_ONCE)
+        complete[owners[rare]] = True
+        places.append(_best_places(owners, starts.clip(0), np.where(rare, RARE_VOTES, 1), len(genome)))
     del words
-    if not len(owners):
+    kept, starts = np.hstack(places)
+    if not len(kept):
         return None
-    complete = np.bincount(owners[rare], minlength=len(reads)) > 0
-    kept, starts = _best_places(owners, starts.clip(0), np.where(rare, RARE_VOTES, 1), len(genome))
     starts, ends = _merged(starts, np.minimum(starts + lengths[kept], len(genome)))
     with (folder / COPY).open("wb") as copy:
         copy.write(b">0\n")
         for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
             copy.write(genome[start:end].tobytes().translate(LETTERS) + b"\n")
-    run_bowtie2_build(COPY, folder, index.name, threads, monitor)
-    return PartialIndex(starts, (ends - starts).cumsum() - (ends - starts), complete)
+    sizes = ends - starts
+    run_bowtie2_build(COPY, folder, index.name, [*BUILDING, "--bmax", str(2 * sizes.sum())], monitor)
+    return PartialIndex(starts, sizes.cumsum() - sizes, complete)
+
+
+def _stream(genome: NDArray[np.uint8], words: Words, threads: int, monitor: Monitor) -> None:
+    starts = range(0, len(genome), SCAN_BASES)
+    with ThreadPoolExecutor(threads) as pool:
+        for first in range(0, len(starts), threads):
+            monitor.check()
+            finds = pool.map(
+                lambda at: words.find(genome, at, at + SCAN_BASES), starts[first : first + threads]
+            )
+            for found in list(finds):
+                words.record(found)
 
 
 def _best_places(
-    owners: NDArray[np.int32], starts: NDArray[np.int64], votes: NDArray[np.int64], size: int
+    owners: NDArray[np.int64], starts: NDArray[np.int64], votes: NDArray[np.int64], size: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """The reads and starts that are kept."""
-    places, which = np.unique(owners.astype(np.int64) * size + starts, return_inverse=True)
+    places, which = np.unique(owners * size + starts, return_inverse=True)
     totals = np.bincount(which, votes)
     order = np.lexsort((-totals, places // size))
     (reads, starts), totals = np.divmod(places[order], size), totals[order]

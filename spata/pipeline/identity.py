@@ -13,7 +13,7 @@ import spata
 from spata import bowtie2
 from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
-from spata.reads.stream import is_pipe, open_file, sha256_of
+from spata.reads.stream import is_pipe, sha256_of, size_of
 from spata.version import VERSION
 
 CHECKSUMS_FILE = "checksums.json"
@@ -69,13 +69,6 @@ class Job:
         """A whole index may have come since, and its anchors must not mix with those of a partial one."""
         genome = index and (index.checksum, index.whole and self.options.genome_index != "partial")
         return json.dumps([genome, *checksums]).encode()
-
-
-def size_of(source: Source) -> int:
-    if is_pipe(source):
-        return 0
-    with open_file(source) as file:
-        return os.fstat(file.fileno()).st_size
 
 
 def _plain(value: object) -> object:

@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,17 @@ from spata.annotation import Annotation
 from spata.assemble.evidence.placer import DIVERGED
 from spata.genome import GenomeIndex
 from spata.inputs import Library, Options, Source
-from spata.localize.anchors import Anchors, chunk_file, find_anchors
+from spata.localize.anchors import Anchors, find_anchors
 from spata.localize.bins import Bins, make_bins
+from spata.localize.index import is_partial
+from spata.localize.queries import Queries, chunk_file
+from spata.localize.rounds import round_folder
 from spata.localize.stretches import Stretches
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.plan import ANNOTATION_FILE, BinStore, Plan, pack_batches
-from spata.pipeline.scan import Scan, scan_reads
+from spata.pipeline.scan import MATCHED, Scan, scan_reads
+from spata.pipeline.scratch import is_finished, making
+from spata.pipeline.threads import in_threads
 from spata.profile.junctions import learn_from_genome
 from spata.profile.survey import LibraryFacts, Survey, survey
 from spata.reads.limits import DEFAULT_LIMITS, Limits
@@ -66,14 +72,29 @@ def anchor_and_bin(
     scan: Path, index: GenomeIndex | None, work: Path, *, threads: int = 1, monitor: Monitor = SILENT
 ) -> Plan:
     """Run the rest of localization in this process, then remove the folder `scan`."""
-    anchored = [scan / f"anchors-{chunk}" for chunk in range(Scan.load(scan).chunks)]
-    for chunk, target in enumerate(anchored):
-        assert index
-        monitor.progress("localize", ANCHORED * chunk / len(anchored))
-        anchor_chunk(scan, chunk, index, target, threads=threads, monitor=monitor)
+    anchored = anchor_chunks(scan, index, scan, threads, monitor)
     plan = bin_reads(scan, anchored, index, work, monitor=monitor)
     shutil.rmtree(scan)
     return plan
+
+
+def anchor_chunks(
+    scan: Path, index: GenomeIndex | None, folder: Path, threads: int, monitor: Monitor
+) -> list[Path]:
+    """Returns the chunks' files in `folder`, and makes those that are not finished, side by side."""
+    scanned = Scan.load(scan)
+    anchored = [folder / f"anchors-{chunk}" for chunk in range(scanned.chunks)]
+    left = [chunk for chunk, target in enumerate(anchored) if not is_finished(target)]
+    at_once = max(1, min(len(left), threads))
+
+    def anchor(chunk: int, monitor: Monitor) -> None:
+        assert index
+        with making(anchored[chunk]) as target:
+            anchor_chunk(scan, chunk, index, target, threads=-(-threads // at_once), monitor=monitor)
+
+    span = MATCHED if scanned.round else 0, ANCHORED
+    in_threads([partial(anchor, chunk) for chunk in left], at_once, monitor, span)
+    return anchored
 
 
 def anchor_chunk(
@@ -83,20 +104,20 @@ def anchor_chunk(
     started = time.monotonic()
     scanned = Scan.load(scan)
     paired = all(library.paired for library in scanned.libraries)
-    partial = _is_partial(index, scanned.options)
+    queries = Queries.load(chunk_file(round_folder(scan, scanned.round), chunk))
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        numbers, anchors = find_anchors(
-            chunk_file(scan, chunk),
+        anchors = find_anchors(
+            queries,
             index,
             Path(scratch),
             paired=paired,
             threads=threads,
             monitor=monitor,
-            partial=partial,
+            partial=is_partial(index, scanned.options.genome_index),
         )
     seconds = time.monotonic() - started
     with target.open("wb") as file:
-        np.savez(file, numbers=numbers, positions=anchors.positions, sure=anchors.sure, seconds=seconds)
+        np.savez(file, numbers=queries.numbers, **vars(anchors), seconds=seconds)
 
 
 def bin_reads(
@@ -134,7 +155,7 @@ def bin_reads(
         ],
         "seconds": known["seconds"] | {"localize": seconds},
         "genome": index
-        and known["genome"] | {"index": "partial" if _is_partial(index, options) else "whole"},
+        and known["genome"] | {"index": "partial" if is_partial(index, options.genome_index) else "whole"},
         "organism": found.organism,
         "findings": known["findings"] + found.findings,
         "localization": localization,
@@ -153,20 +174,17 @@ def bin_reads(
     return plan
 
 
-def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
+def gather_anchors(files: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
     """The anchors of all chunks, and the seconds that they took together."""
-    anchors, aligned, seconds = Anchors.none(stretches), 0, 0.0
-    for path in anchored:
+    anchors, aligned, anchored, seconds = Anchors.none(stretches), 0, 0, 0.0
+    for path in files:
         with np.load(path) as saved:
             numbers = saved["numbers"]
             anchors.positions[numbers], anchors.sure[numbers] = saved["positions"], saved["sure"]
-            aligned += len(numbers)
+            aligned += int(saved["aligned"])
+            anchored += int(saved["anchored"])
             seconds += float(saved["seconds"])
-    return Anchors(anchors.positions, anchors.sure, aligned), seconds
-
-
-def _is_partial(index: GenomeIndex, options: Options) -> bool:
-    return options.genome_index == "partial" or not index.whole
+    return Anchors(anchors.positions, anchors.sure, aligned, anchored), seconds
 
 
 def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options) -> Survey:
@@ -190,7 +208,7 @@ def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options)
 def _localization(bins: Bins, anchors: Anchors, on_genome: int) -> dict[str, int]:
     return {
         "aligned_reads": anchors.aligned,
-        "anchored_reads": int((anchors.positions >= 0).sum()),
+        "anchored_reads": anchors.anchored,
         "fragments_on_genome": on_genome,
         "fragments_unplaced": int(bins.fragments.sum()) - on_genome,
         "bins": len(bins.costs),

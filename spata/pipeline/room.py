@@ -9,10 +9,10 @@ import numpy as np
 from spata.errors import InputError
 from spata.inputs import Library, Source
 from spata.monitor import Monitor, Stage
-from spata.pipeline.identity import Job, size_of
+from spata.pipeline.identity import Job
 from spata.reads import packed
 from spata.reads.reader import Reader
-from spata.reads.stream import Stream, is_pipe
+from spata.reads.stream import Stream, is_pipe, size_of
 from spata.resources import free_disk, in_units, require_disk, require_memory, usable_memory
 
 PROGRAM_MEMORY = 25e6

@@ -9,13 +9,13 @@ from spata.inputs import Library, Options, Source
 from spata.localize.index import default_cache, index_genome
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.identity import Job
-from spata.pipeline.localization import ANCHORED, anchor_chunk, bin_reads
+from spata.pipeline.localization import anchor_chunks, bin_reads
 from spata.pipeline.merging import check_proteins, merge
 from spata.pipeline.plan import Plan
 from spata.pipeline.pool import assemble_batches
 from spata.pipeline.publishing import announce_replacing, publish
 from spata.pipeline.room import require_room
-from spata.pipeline.scan import Scan, scan_reads
+from spata.pipeline.scan import scan_reads
 from spata.pipeline.scratch import home_in, is_finished, making, remove, stages_in
 from spata.reads.long_files import check_long_reads
 from spata.reads.reader import Reader
@@ -103,7 +103,7 @@ def _run_stages(
             )
             job.sign(stages, index, scanned.record)
     if not is_finished(bins):
-        anchored = _anchor(scan, index, stages, threads, monitor)
+        anchored = anchor_chunks(scan, index, stages, threads, monitor)
         with making(bins):
             bins.mkdir()
             bin_reads(scan, anchored, index, bins, monitor=monitor)
@@ -125,16 +125,3 @@ def _can_go_on(job: Job, index: GenomeIndex | None, stages: Path, monitor: Monit
         else "Starting afresh: an input or the genome's index has changed since the unfinished run."
     )
     return is_same
-
-
-def _anchor(
-    scan: Path, index: GenomeIndex | None, stages: Path, threads: int, monitor: Monitor
-) -> list[Path]:
-    anchored = [stages / f"anchors-{chunk}" for chunk in range(Scan.load(scan).chunks)]
-    for chunk, target in enumerate(anchored):
-        assert index
-        monitor.progress("localize", ANCHORED * chunk / len(anchored))
-        if not is_finished(target):
-            with making(target):
-                anchor_chunk(scan, chunk, index, target, threads=threads, monitor=monitor)
-    return anchored

@@ -18,18 +18,29 @@ cdef inline Py_ssize_t record_size(const Header *header) noexcept nogil:
 
 cdef extern from *:
     """
-    static void squeeze(const uint8_t *__restrict bases, ssize_t count, uint8_t *__restrict out) {
-        ssize_t half = (count + 1) / 2;
-        for (ssize_t i = 0; i < count / 2; i++) out[i] = bases[i] | bases[half + i] << 4;
-        if (count & 1) out[half - 1] = bases[half - 1];
+    static void squeeze(const uint8_t *bases, ssize_t count, uint8_t *out) {
+        ssize_t i = 0, half = (count + 1) / 2;
+        for (uint64_t low, high; i + 8 <= count / 2; i += 8) {
+            memcpy(&low, bases + i, 8), memcpy(&high, bases + half + i, 8);
+            low |= high << 4;
+            memcpy(out + i, &low, 8);
+        }
+        for (; i < half; i++) out[i] = bases[i] | (half + i < count ? bases[half + i] << 4 : 0);
     }
-    static void spread(const uint8_t *__restrict bytes, ssize_t count, uint8_t *__restrict out) {
-        ssize_t half = (count + 1) / 2;
-        for (ssize_t i = 0; i < half; i++) out[i] = bytes[i] & 15;
-        for (ssize_t i = 0; i < count / 2; i++) out[half + i] = bytes[i] >> 4;
+    static void spread(const uint8_t *bytes, ssize_t count, uint8_t *out) {
+        ssize_t i = 0, half = (count + 1) / 2;
+        for (uint64_t both, low, high; i + 8 <= count / 2; i += 8) {
+            memcpy(&both, bytes + i, 8);
+            low = both & 0x0F0F0F0F0F0F0F0FULL, high = (both ^ low) >> 4;
+            memcpy(out + i, &low, 8), memcpy(out + half + i, &high, 8);
+        }
+        for (; i < half; i++) {
+            out[i] = bytes[i] & 15;
+            if (half + i < count) out[half + i] = bytes[i] >> 4;
+        }
     }
     """
-    # The first half of a fragment is in the low bits and the second in the high, which vectorizes.
+    # The first half of a fragment is in the low bits and the second in the high, so eight bytes go at once.
     void squeeze(const uint8_t *bases, Py_ssize_t count, uint8_t *out) nogil
     void spread(const uint8_t *packed, Py_ssize_t count, uint8_t *out) nogil
 
@@ -49,6 +60,15 @@ def pack(const uint8_t[::1] bases, const int64_t[::1] offsets, const uint16_t[::
             squeeze(&bases[offsets[2 * fragment]], header.lengths[0] + header.lengths[1], <uint8_t *>(header + 1))
             at += record_size(header)
     return records[:at]
+
+
+def mark(uint8_t[::1] records, const uint8_t[::1] marks):
+    cdef Py_ssize_t read, at = 0
+    cdef Header *header
+    for read in range(0, marks.shape[0], 2):
+        header = <Header *>&records[at]
+        header.marks[0], header.marks[1] = marks[read], marks[read + 1]
+        at += record_size(header)
 
 
 def unpack(const uint8_t[::1] records):

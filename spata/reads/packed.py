@@ -38,6 +38,11 @@ def pack(chunk: Chunk, builds: NDArray[np.uint8]) -> Records:
     return _packed.pack(chunk.bases, chunk.offsets, chunk.libraries, builds)
 
 
+def mark(records: Records, builds: NDArray[np.uint8]) -> None:
+    """Replaces what `pack` was told."""
+    _packed.mark(records, builds)
+
+
 def unpack(records: Records) -> MarkedChunk:
     return MarkedChunk(*_packed.unpack(records))
 

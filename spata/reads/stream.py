@@ -13,6 +13,7 @@ from xopen import xopen
 
 from spata.errors import InputError
 from spata.inputs import Source
+from spata.monitor import SILENT, Monitor
 from spata.reads import formats
 from spata.reads.limits import DEFAULT_LIMITS, Limits
 
@@ -85,11 +86,20 @@ def open_file(source: Source) -> BinaryIO:
         ) from None
 
 
-def sha256_of(source: Source) -> str:
+def size_of(source: Source) -> int:
+    """As stored. 0 for a pipe."""
+    if is_pipe(source):
+        return 0
+    with open_file(source) as file:
+        return os.fstat(file.fileno()).st_size
+
+
+def sha256_of(source: Source, monitor: Monitor = SILENT) -> str:
     digest = hashlib.sha256()
     with open_file(source) as file:
         while block := file.read(BLOCK_BYTES):
             digest.update(block)
+            monitor.check()
     return digest.hexdigest()
 
 

@@ -80,8 +80,15 @@ class DataFolder:
         return self.job(job) / f"run-{job.run}"
 
     def scan(self, job: Job) -> Path:
-        """Only a job whose chunks are tasks has one, and only until its reads are binned."""
+        """Only a job whose slices or chunks are tasks has one, and only until its reads are binned."""
         return self.run(job) / "scan"
+
+    def matches(self, job: Job, number: int) -> Path:
+        return self.scan(job) / f"matches-{number}"
+
+    def round(self, job: Job, number: int) -> Path:
+        """Where the stages look for it."""
+        return self.scan(job) / f"round-{number}"
 
     def anchors(self, job: Job, chunk: int) -> Path:
         return self.scan(job) / f"anchors-{chunk}"

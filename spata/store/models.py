@@ -25,7 +25,7 @@ TokenKind = Literal["api", "session", "link"]
 JobKind = Literal["assembly", "genome"]
 JobState = Literal["queued", "running", "complete", "failed", "canceled"]
 JobStage = Literal["index", "localize", "assemble", "merge"]
-TaskKind = Literal["checksum", "index", "localize", "anchor", "bin", "assemble", "merge"]
+TaskKind = Literal["checksum", "index", "localize", "match", "settle", "anchor", "bin", "assemble", "merge"]
 TaskState = Literal["ready", "running", "done"]
 NoticeKind = Literal["ended", "expiring", "received"]
 
@@ -244,11 +244,11 @@ class Task(Base):
     kind: Mapped[TaskKind]
     state: Mapped[TaskState] = mapped_column(default="ready")
     batch: Mapped[int] = mapped_column(default=0)
-    """The number of an assemble task's batch, or of an anchor task's chunk."""
+    """The number of the batch, slice, round or chunk that it is for."""
     rank: Mapped[int] = mapped_column(default=0)
     """A job's tasks start in this order."""
     share: Mapped[float] = mapped_column(default=0)
-    """Of a batch: its part of the job's fragments. Of a chunk: its part of the chunks."""
+    """Of a batch: its part of the job's fragments. Of a slice or chunk: its part of them all."""
     index_name: Mapped[str | None]
     """Of an index task: two with the same name never run at once."""
     attempt: Mapped[int] = mapped_column(default=0)

@@ -10,9 +10,8 @@ from spata.inputs import Options, Source
 from spata.localize import bins
 from spata.localize.anchors import majority, split
 from spata.localize.index import index_genome
-from spata.localize.stretches import find_stretches
+from spata.localize.stretches import Stretches
 from spata.pipeline.plan import BinStore
-from spata.reads.reader import Reader
 from tests.assemble.made import gene, mutated, padded, tiled, write_library
 from tests.drawn import random_bases, write_fasta
 
@@ -87,7 +86,8 @@ def test_stretches_follow_the_sequence_and_not_the_depth(tmp_path):
     pairs = [
         (mutated(a, 0.005, 2 * n), mutated(b, 0.005, 2 * n + 1)) for n, (a, b) in enumerate(tiled(A, 3000))
     ]
-    stretches, _ = find_stretches(Reader([write_library(tmp_path, pairs)]).chunks(), tmp_path)
+    pipeline.scan_reads([write_library(tmp_path, pairs)], None, Options(), tmp_path)
+    stretches = Stretches.load(tmp_path)
     assert len(stretches) < 60
     assert (np.concatenate([mates for mates, _ in stretches.fragments()]) >= 0).all()
 

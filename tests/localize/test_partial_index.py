@@ -9,10 +9,10 @@ from spata.localize import index as indexing
 from spata.localize._words import Words
 from spata.localize.anchors import find_anchors
 from spata.localize.index import index_genome
+from spata.localize.queries import Queries
 from spata.monitor import SILENT
-from spata.sequence import encode
 from tests.assemble.made import gene, mutated, padded, run, tiled, write_library
-from tests.drawn import random_bases, reverse_complement, write_fasta
+from tests.drawn import coded_reads, random_bases, reverse_complement, write_fasta
 
 A, B, C = (random_bases(600, name) for name in "ABC")
 REPEAT = random_bases(200, "repeat")
@@ -43,15 +43,12 @@ def plain_places(reads, genome, k, stride, most):
     st.text("AACGTN", min_size=1, max_size=700),
 )
 def test_the_words_places_are_those_that_plain_python_finds(reads, genome):
-    def coded(text):
-        return np.frombuffer(encode(text), np.uint8)
-
-    words = Words(coded("".join(reads)), np.cumsum([0, *map(len, reads)]), 3, 2, 4)
+    bases, offsets = coded_reads(reads)
+    words = Words(bases, offsets[:-1], offsets[1:], 3, 2, 4)
     for start in range(0, len(genome), 300):
-        words.scan(coded(genome), start, start + 300)
-    assert list(zip(*(own.tolist() for own in words.places()), strict=True)) == plain_places(
-        reads, genome, 3, 2, 4
-    )
+        words.record(words.find(coded_reads([genome])[0], start, start + 300))
+    found = zip(*(own.tolist() for own in words.places(0, 10)), strict=True)
+    assert sorted(found) == sorted(plain_places(reads, genome, 3, 2, 4))
 
 
 @pytest.fixture(scope="module")
@@ -61,8 +58,8 @@ def anchor(tmp_path_factory):
 
     def anchor(reads, partial):
         scratch = tmp_path_factory.mktemp("scratch")
-        chunk = write_fasta(scratch / "chunk.fa", dict(enumerate(reads)))
-        return find_anchors(chunk, index, scratch, paired=True, threads=1, monitor=SILENT, partial=partial)[1]
+        queries = Queries(np.arange(len(reads)), *coded_reads(reads), np.arange(len(reads)))
+        return find_anchors(queries, index, scratch, paired=True, threads=1, monitor=SILENT, partial=partial)
 
     return anchor
 

@@ -4,7 +4,7 @@ import pytest
 
 from spata import bowtie2, pipeline
 from spata.inputs import Library, Options, Source
-from spata.localize import anchors, stretches
+from spata.localize import queries, rounds, spill
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +36,13 @@ def test_the_stages_apart_in_small_chunks_give_what_localize_does(
     annotation = Source.at(sample.annotation)
     plan = pipeline.localize(libraries, index, Options(), whole, annotation=annotation)
 
-    monkeypatch.setattr(anchors, "CHUNK_READS", plan.record["localization"]["aligned_reads"] // 3 + 1)
-    assert pipeline.scan_reads(libraries, index, Options(), scan, annotation=annotation).chunks == 3
+    monkeypatch.setattr(queries, "CHUNK_READS", plan.record["localization"]["aligned_reads"] // 2)
+    chunks = pipeline.scan_reads(libraries, index, Options(), scan, annotation=annotation).chunks
+    assert chunks > 2
     scan = scan.rename(tmp_path / "published")
     scanned = {path: path.read_bytes() for path in scan.iterdir()}
-    anchored = [tmp_path / f"anchors-{chunk}" for chunk in range(3)]
-    for chunk in 2, 0, 1:
+    anchored = [tmp_path / f"anchors-{chunk}" for chunk in range(chunks)]
+    for chunk in reversed(range(chunks)):
         pipeline.anchor_chunk(scan, chunk, index, anchored[chunk], threads=1 + chunk % 2)
     pipeline.bin_reads(scan, anchored, index, apart)
 
@@ -56,7 +57,7 @@ def test_without_a_genome_there_is_nothing_to_align(libraries, tmp_path):
 def test_the_scanner_is_gone_before_bowtie2_runs_and_the_spill_after(libraries, index, tmp_path, monkeypatch):
     scanners, alive, run = [], [], bowtie2.run
 
-    class Watched(stretches.Scanner):
+    class Watched(rounds.Scanner):
         def __init__(self, every_read):
             super().__init__(every_read)
             scanners.append(weakref.ref(self))
@@ -65,8 +66,8 @@ def test_the_scanner_is_gone_before_bowtie2_runs_and_the_spill_after(libraries, 
         alive.extend(scanner() is not None for scanner in scanners)
         run(*arguments)
 
-    monkeypatch.setattr(stretches, "Scanner", Watched)
+    monkeypatch.setattr(rounds, "Scanner", Watched)
     monkeypatch.setattr(bowtie2, "run", watching)
     pipeline.localize(libraries, index, Options(), tmp_path)
     assert alive and not any(alive)
-    assert not list(tmp_path.rglob(stretches.SPILL_FILE))
+    assert not list(tmp_path.rglob(spill.SPILL_FILE))

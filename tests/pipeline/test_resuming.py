@@ -20,12 +20,12 @@ from spata.errors import InputError, SpataError, ToolError
 from spata.inputs import Library, Options, Source
 from spata.localize import index
 from spata.monitor import Monitor
-from spata.pipeline import identity, plan, pool, run, scratch
+from spata.pipeline import identity, localization, plan, pool, run, scratch
 from spata.sample import write_sample
 from tests.harness.processes import is_alive, wait_until
 
 TIMED = "summary.json", "report.html", "results.tar.gz"
-STAGES = {"scan_reads": run, "anchor_chunk": run, "bin_reads": run, "assemble_batch": pool}
+STAGES = {"scan_reads": run, "anchor_chunk": localization, "bin_reads": run, "assemble_batch": pool}
 BATCHES = 3
 
 

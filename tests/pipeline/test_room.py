@@ -7,11 +7,10 @@ from spata import pipeline, resources
 from spata.cli import progress
 from spata.errors import ToolError
 from spata.inputs import Library, Options, Source
-from spata.localize.stretches import find_stretches
+from spata.localize.spill import SPILL_FILE
 from spata.monitor import Monitor
 from spata.pipeline import room
 from spata.pipeline.identity import Job
-from spata.reads.reader import Reader
 
 
 class Listener(Monitor):
@@ -31,7 +30,8 @@ def lanes(sample, tmp_path_factory):
     (folder / "plain.fq").write_bytes(gzip.decompress(sample.reads_1.read_bytes()) * 20)
     (folder / "empty.fq").touch()
     libraries = [Library(tuple(map(Source.at, [folder / "plain.fq", folder / "empty.fq", sample.reads_2])))]
-    return libraries, find_stretches(Reader(libraries).chunks(), folder)[0].spill.stat().st_size
+    pipeline.scan_reads(libraries, None, Options(), folder)
+    return libraries, (folder / SPILL_FILE).stat().st_size
 
 
 def limit(monkeypatch, disk=None, memory=1e12):

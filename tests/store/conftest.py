@@ -47,11 +47,13 @@ class Bench:
     def claim(self):
         return leases.claim(self.store, "test")
 
-    def finish(self, lease, batches=0, chunks=0):
+    def finish(self, lease, batches=0, chunks=0, **more):
         folder, job = self.store.folder, lease.job
         targets = {
             "index": lease.genome and folder.index(lease.genome),
-            "localize": folder.scan(job) if chunks else folder.bins(job),
+            "localize": folder.scan(job) if chunks or "slices" in more else folder.bins(job),
+            "match": folder.matches(job, lease.task.batch),
+            "settle": folder.round(job, lease.task.batch),
             "anchor": folder.anchors(job, lease.task.batch),
             "bin": folder.bins(job),
             "assemble": folder.batch(job, lease.task.batch),
@@ -61,7 +63,7 @@ class Bench:
         made.mkdir()
         (made / "attempt").write_text(str(lease.task.attempt))
         outcome = Outcome(
-            size=1, chunks=chunks, batches=[(number, batches - number) for number in range(batches)]
+            size=1, chunks=chunks, batches=[(number, batches - number) for number in range(batches)], **more
         )
         return leases.publish(self.store, lease, outcome, made, targets[lease.task.kind])
 

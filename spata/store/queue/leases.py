@@ -28,6 +28,8 @@ DOING = {
     "checksum": "Reading the genome",
     "index": "Indexing the genome",
     "localize": "Localizing the reads",
+    "match": "Matching slice {batch} of the reads",
+    "settle": "Settling round {batch} of the scan",
     "anchor": "Aligning chunk {batch} of the reads",
     "bin": "Sorting the reads into bins",
     "assemble": "Assembling batch {batch}",

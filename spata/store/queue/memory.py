@@ -11,8 +11,15 @@ COMPRESSED = ".gz", ".bgz", ".bz2", ".xz", ".zst", ".bam"
 COMPRESSION = 4  # of FASTQ and FASTA by gzip, roughly
 INDEX_BYTES_A_BASE = 4  # builds of bowtie2-build take from 2 to 9
 SCAN_BYTES_A_BYTE = 0.3  # of FASTQ: 150 for a pair, where 50 to 190 are expected
-LARGEST: dict[TaskKind, int] = {"anchor": 10**9, "bin": 4 * 10**9, "assemble": 10**9, "merge": 10**9}
-"""These stream their input, so their need stops growing with it."""
+LARGEST: dict[TaskKind, int] = {
+    "localize": 10**9,
+    "match": PROCESS_BYTES,
+    "anchor": 10**9,
+    "bin": 4 * 10**9,
+    "assemble": 10**9,
+    "merge": 10**9,
+}
+"""These stream or map their input, or take a part of it, so their need stops growing with it."""
 
 
 def expected_memory(kind: TaskKind, recipe: Recipe) -> int:

@@ -1,12 +1,15 @@
 """A job's life: checksum and index of the genome, localization, a task for each batch of bins, the merge.
 
-A large job's `localize` task only scans the reads. An `anchor` task for each chunk and a `bin` task follow.
+A large job's `localize` task only reads them and scans the first. Each later round of the scan has a `match`
+task for each slice and a `settle` task. An `anchor` task for each chunk and a `bin` task follow.
 """
 
 import logging
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
 
-from sqlalchemy import delete, insert, select, update
+from sqlalchemy import delete, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from spata.store import usage
@@ -26,8 +29,11 @@ SPANS: dict[JobStage, tuple[float, float]] = {
     "assemble": (0.5, 0.95),
     "merge": (0.95, 1),
 }
-READING_SHARE, ANCHORING_SHARE = 0.6, 0.3  # of localization's span, likewise. Binning fills the rest
+READING_SHARE = 0.6  # of localization's span, likewise
+PARTS_SHARE = 0.15  # for the slices, and again for the chunks. Binning fills the rest
+SCANNED = "match", "settle", "anchor", "bin"  # these go on from the folder that `localize` leaves
 SHARED_OUT = (
+    "match",
     "anchor",
     "assemble",
 )  # a job has many of these tasks, so none is logged or shows its own progress
@@ -42,10 +48,14 @@ class Outcome:
     sha256: str | None = None
     size: int = 0
     chunks: int = 0
-    """How many a `localize` task leaves to be anchored. With none, it has made the bins itself."""
+    """How many are left to be anchored. With none and no `slices`, a `localize` task has made the bins."""
     batches: list[tuple[int, int]] = field(default_factory=list)
     """Number and fragments of each, largest first."""
     warnings: list[str] = field(default_factory=list)
+    slices: dict[int, float] = field(default_factory=dict)
+    """Those of the scan's next round, by number, with their shares."""
+    spent: list[Path] = field(default_factory=list)
+    """Published files that nothing needs any more."""
 
 
 def note(db: Transaction, job: Job, message: str) -> None:
@@ -87,15 +97,20 @@ def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
                 genome.index_bytes = outcome.size
                 note(db, job, "Built the index")
             start(db, job)
-        case "localize" if outcome.chunks:
-            _queue_chunks(db, job, outcome.chunks)
+        case "localize" if outcome.slices or outcome.chunks:
+            _go_on_from_scan(db, job, outcome)
         case "localize":
             _queue_batches(db, job, outcome.batches)
-        case "anchor":
+        case "match" | "anchor":
             low, high = SPANS["localize"]
-            job.progress = min(job.progress + task.share * ANCHORING_SHARE * (high - low), high)
+            job.progress = min(job.progress + task.share * PARTS_SHARE * (high - low), high)
             if not _has_tasks(db, job, "ready", "running"):
-                _queue(db, job, "bin")
+                _queue_gathering(db, job, task)
+        case "settle":
+            db.execute(delete(Task).filter_by(job_id=job.id, kind="match"))  # as their files go
+            for path in outcome.spent:
+                db.discard(path)
+            _go_on_from_scan(db, job, outcome)
         case "bin":
             db.discard(db.store.folder.scan(job))
             _queue_batches(db, job, outcome.batches)
@@ -174,8 +189,9 @@ def _work_is_intact(db: Transaction, job: Job) -> bool:
         return False
     tasks = db.execute(select(Task.kind, Task.state, Task.batch).filter_by(job_id=job.id)).all()
     done = [(kind, number) for kind, state, number in tasks if state == "done"]
-    if any(kind in ("anchor", "bin") and state != "done" for kind, state, _ in tasks):
-        needed = [folder.scan(job), *(folder.anchors(job, n) for kind, n in done if kind == "anchor")]
+    if any(kind in SCANNED and state != "done" for kind, state, _ in tasks):
+        places = {"match": folder.matches, "settle": folder.round, "anchor": folder.anchors}
+        needed = [folder.scan(job), *(places[kind](job, n) for kind, n in done if kind in places)]
     else:
         needed = [folder.bins(job), *(folder.batch(job, n) for kind, n in done if kind == "assemble")]
     return all(path.exists() for path in needed)
@@ -194,18 +210,33 @@ def _task(job: Job, kind: TaskKind) -> dict[str, object]:
     }
 
 
-def _queue(db: Transaction, job: Job, kind: TaskKind, index_name: str | None = None) -> None:
+def _queue(
+    db: Transaction, job: Job, kind: JobStage | Literal["checksum"], index_name: str | None = None
+) -> None:
     db.add(Task(**_task(job, kind), index_name=index_name))
-    if kind == "anchor" or kind == "bin":  # the stage goes on
-        db.wakes_workers = True
+    _enter(db, job, "index" if kind == "checksum" else kind)
+
+
+def _queue_gathering(db: Transaction, job: Job, last: Task) -> None:
+    """What follows the `last` of a round's slices, or of the chunks."""
+    if last.kind == "match":
+        settled = db.scalar(select(func.count()).where(Task.job_id == job.id, Task.kind == "settle"))
+        db.add(Task(**_task(job, "settle"), batch=1 + (settled or 0)))
     else:
-        _enter(db, job, "index" if kind == "checksum" else kind)
+        db.add(Task(**_task(job, "bin")))
+    db.wakes_workers = True
 
 
-def _queue_chunks(db: Transaction, job: Job, chunks: int) -> None:
-    note(db, job, f"Chunks of reads to align: {chunks:,}")
-    task = _task(job, "anchor")
-    rows = [task | {"batch": number, "rank": number, "share": 1 / chunks} for number in range(chunks)]
+def _go_on_from_scan(db: Transaction, job: Job, outcome: Outcome) -> None:
+    if shares := outcome.slices:
+        note(db, job, f"Slices of reads to match: {len(shares):,}")
+        task = _task(job, "match")
+    elif outcome.chunks:
+        note(db, job, f"Chunks of reads to align: {outcome.chunks:,}")
+        task, shares = _task(job, "anchor"), dict.fromkeys(range(outcome.chunks), 1 / outcome.chunks)
+    else:
+        task, shares = _task(job, "bin"), {0: 0}
+    rows = [task | {"batch": number, "rank": number, "share": share} for number, share in shares.items()]
     db.execute(insert(Task), rows)
     low, high = SPANS["localize"]
     job.progress = max(job.progress, low + READING_SHARE * (high - low))

@@ -3,6 +3,7 @@
 While `hold-KIND` exists, a task of that kind waits with its work done but not published, and says so by
 writing `held-KIND-PID`. While `crash-bin` exists, the bin whose number it holds kills the process.
 While `chunk-reads` exists, chunks of reads to align have the size that it holds.
+While `round-fragments` exists, so have the scan's first round and its slices.
 Celery's pool is left to start fresh interpreters unless told otherwise, as on macOS.
 """
 
@@ -16,7 +17,8 @@ from pathlib import Path
 def _install(faults):
     import billiard
 
-    from spata.localize import anchors
+    from spata.localize import queries, rounds
+    from spata.reads import reader
     from worker.steps import Step
 
     billiard.set_start_method("spawn")
@@ -31,7 +33,10 @@ def _install(faults):
         report = monitor.starting_bin
         monitor.starting_bin = lambda number: starting_bin(report, number)
         if (faults / "chunk-reads").exists():
-            anchors.CHUNK_READS = int((faults / "chunk-reads").read_text())
+            queries.CHUNK_READS = int((faults / "chunk-reads").read_text())
+        if (faults / "round-fragments").exists():
+            size = int((faults / "round-fragments").read_text())
+            reader.CHUNK_FRAGMENTS = rounds.FIRST_ROUND = rounds.SLICE_FRAGMENTS = size
         outcome = run(step, monitor)
         hold = faults / f"hold-{step.lease.task.kind}"
         if hold.exists():

@@ -1,4 +1,4 @@
-"""A large job's localization: the scan, a task for each chunk, then the binning."""
+"""A large job's localization: the scan in rounds, a task for each chunk, then the binning."""
 
 import pytest
 
@@ -36,12 +36,30 @@ def test_binning_waits_for_every_chunk_and_then_drops_the_scan(bench):
         bench.finish(lease)
         seen.append(bench.reload(job))
     assert {each.stage for each in seen} == {"localize"}
-    assert [each.progress for each in seen] == pytest.approx([0.34, 0.4, 0.46])
+    assert [each.progress for each in seen] == pytest.approx([0.34, 0.37, 0.4])
     binning = bench.claim()
     assert binning.task.kind == "bin" and bench.store.folder.scan(job).exists()
     bench.finish(binning, batches=2)
     assert waiting(bench) == [("assemble", 0), ("assemble", 1)]
     assert list(bench.store.folder.run(job).iterdir()) == [bench.store.folder.bins(job)]
+
+
+@pytest.mark.parametrize(("chunks", "next_tasks"), [(2, [("anchor", 0), ("anchor", 1)]), (0, [("bin", 0)])])
+def test_each_round_waits_for_its_slices_and_a_retry_keeps_those_finished(bench, chunks, next_tasks):
+    user, folder = bench.user(), bench.store.folder
+    job = bench.submit(user)
+    bench.finish(bench.claim(), slices={1: 0.25})
+    bench.finish(bench.claim())
+    bench.finish(bench.claim(), slices={2: 0.25, 3: 0.5}, spent=[folder.matches(job, 1)])
+    assert folder.round(job, 1).exists() and not folder.matches(job, 1).exists()
+    bench.finish(bench.claim())
+    leases.fail(bench.store, bench.claim(), "no room")
+    retry_job(bench.store, user, job.id)
+    for expected in ("match", 3), ("settle", 2):
+        lease = bench.claim()
+        assert (lease.task.kind, lease.task.batch) == expected and bench.claim() is None
+        bench.finish(lease, chunks=chunks)
+    assert waiting(bench) == next_tasks
 
 
 def test_a_retry_keeps_the_scan_and_the_finished_chunks(bench):

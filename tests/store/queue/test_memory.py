@@ -65,6 +65,6 @@ def test_the_need_follows_the_input():
         return Recipe(libraries=[LibraryInputs(sample="a", strandedness="auto", reads_1=reads, reads_2=[])])
 
     large = recipe("reads.fq.gz", 12 * GB)  # about 100 million pairs
-    assert 5 * GB < expected_memory("localize", large) < 19 * GB
-    assert expected_memory("localize", recipe("reads.fq", 48 * GB)) == expected_memory("localize", large)
+    assert 3 * GB < expected_memory("settle", large) < 19 * GB
+    assert expected_memory("settle", recipe("reads.fq", 48 * GB)) == expected_memory("settle", large)
     assert expected_memory("assemble", large) == GB > 3 * expected_memory("assemble", recipe("a.fq", 10**6))
