@@ -25,7 +25,7 @@ def test_an_administrator_keeps_a_group_looks_up_a_failure_and_bills(visit, sqli
     assert_accessible_and_fits_a_phone(page)
     page.get_by_label("A job's id").fill(job["id"])
     visitor.button("Find").click()
-    expect(page.locator(".message")).to_have_text(job["error"])
+    expect(page.locator(".message")).to_have_text(job["error"].replace("@cut", "…"))
     expect(page.locator("main")).not_to_contain_text("Secret")
     visitor.link("In the audit log").click()
     expect(page.locator("tbody")).to_contain_text("job.add")
