@@ -22,20 +22,29 @@ INSTALL = (
 
 def version() -> str:
     """Such as "2.5.4". Raises ToolError, with the line that installs it, if Bowtie2 cannot be run."""
-    aligner = _find("bowtie2")
+    aligner = _unwrapped(_find("bowtie2"))
     _find("bowtie2-build")
     return _version_of(aligner)
 
 
 def run(
-    arguments: list[str], cwd: Path, log: Path, monitor: Monitor = SILENT, *, program: Program = "bowtie2"
+    arguments: list[str],
+    cwd: Path,
+    log: Path,
+    monitor: Monitor = SILENT,
+    *,
+    program: Program = "bowtie2",
+    wrapped: bool = True,
 ) -> None:
     """Runs `program` with `arguments` in `cwd`, and writes what it prints to `log`.
 
     Bowtie2's wrapper hands its arguments to a shell and splits them at commas, so name files only by
     fixed, relative names. Raises ToolError on failure, or OSError if the disk is full.
+
+    Aligning plain files to an index of under 4 Gb need not be `wrapped`.
     """
-    if status := run_program([_find(program), *arguments], cwd, log, monitor):
+    path = _find(program) if wrapped else _unwrapped(_find(program))
+    if status := run_program([path, *arguments], cwd, log, monitor):
         said = last_words(log)
         if status == -signal.SIGKILL or re.search(r"signal 9|value 137|bad_alloc|[Oo]ut of memory", said):
             raise ToolError(f"{program} was killed or ran out of memory. Run it where there is more. {said}")
@@ -47,6 +56,11 @@ def _find(program: Program) -> str:
     if path is None:
         raise ToolError(f"Bowtie2 is needed to use a genome, but `{program}` is not on the PATH. {INSTALL}")
     return str(Path(path).absolute())
+
+
+def _unwrapped(wrapper: str) -> str:
+    """The aligner for small indexes, if it lies beside its wrapper, which takes as long as 2,000 reads."""
+    return shutil.which(Path(wrapper).resolve().with_name("bowtie2-align-s")) or wrapper
 
 
 @functools.cache

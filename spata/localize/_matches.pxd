@@ -11,6 +11,7 @@ cdef enum:
     SLOTS = 8
     PASSED = 1 << 15  # on a bucket's nth place: a word whose tag ends in n found the bucket full
     CACHED_BUCKETS = 1 << 14  # a table this small stays in the processor's cache
+    READS_AHEAD = 3  # the steps of `look_ahead`
     LEFT_OVER = 255  # in place of the count of a read's matches
 
 
@@ -57,6 +58,8 @@ cdef class Matcher:
         vector[uint8_t] flipped, unpacked
         vector[Match] matches
         vector[int32_t] displaced  # pairs of stretches that match the same part of a short read
+        Word coming_words[STRIDE]
+        int32_t coming_stretch
 
     cdef void *hold(self, str name, table) except? NULL
     cdef const uint8_t *bases_of(self, int32_t stretch) except NULL nogil

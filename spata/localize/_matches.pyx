@@ -68,28 +68,39 @@ cdef class Matcher:
         return length
 
     cdef void look_ahead(self, const uint8_t *read, int length) noexcept nogil:
-        """Start fetching the buckets that a coming read will try first."""
+        """Start fetching the buckets that this read will try first, and for the two before it what those lead to."""
         cdef Window window
         cdef uint8_t flipped[K]
-        cdef int end
+        cdef const Bucket *bucket
+        cdef int i, slot = 0
         if length < K + STRIDE or self.bucket_count <= CACHED_BUCKETS:
             return
+        fetch_bases(self, self.coming_stretch)
+        for i in range(STRIDE):
+            bucket = self.buckets + self.coming_words[i].bucket
+            if has_tag(bucket, self.coming_words[i].tag):
+                while bucket.tags[slot] != self.coming_words[i].tag:
+                    slot += 1
+                self.coming_stretch = bucket.stretches[slot]
+                fetch_stretch(self, self.coming_stretch)
+                break
         reverse_complement(read, K - 1, flipped)
         begin(&window, read, flipped)
-        for end in range(K - 1, K - 1 + STRIDE):
-            window.push(read[end])
-            prefetch(self.buckets + word_of(window.canonical(), 0, self.bucket_count).bucket)
+        for i in range(STRIDE):
+            window.push(read[K - 1 + i])
+            self.coming_words[i] = word_of(window.canonical(), 0, self.bucket_count)
+            prefetch(self.buckets + self.coming_words[i].bucket)
 
     def match(self, const uint8_t[::1] bases, const int64_t[::1] offsets):
-        cdef Py_ssize_t read, count = offsets.shape[0] - 1
+        cdef Py_ssize_t read, later, count = offsets.shape[0] - 1
         cdef int length
         cdef vector[Match] found
         counts = np.full(count, LEFT_OVER, np.uint8)
         cdef uint8_t[::1] own = counts
         with nogil:
             for read in range(count):
-                if read + 2 < count:
-                    self.look_ahead(&bases[offsets[read + 2]], offsets[read + 3] - offsets[read + 2])
+                if (later := read + READS_AHEAD) < count:
+                    self.look_ahead(&bases[offsets[later]], offsets[later + 1] - offsets[later])
                 length = offsets[read + 1] - offsets[read]
                 self.cover(&bases[offsets[read]], length)
                 if self.novel_bases(length) < least_novelty(length) and self.matches.size() < LEFT_OVER:
@@ -105,6 +116,16 @@ cdef inline void begin(Window *window, const uint8_t *bases, const uint8_t *flip
     window.forward, window.reverse = kmer_at(bases, K - 1), kmer_at(flipped, K - 1) << 2
 
 
+cdef inline void fetch_stretch(Matcher self, int32_t stretch) noexcept nogil:
+    prefetch(self.stretches + stretch)
+    prefetch(<char *>(self.stretches + stretch + 1) - 1)
+
+
+cdef inline void fetch_bases(Matcher self, int32_t stretch) noexcept nogil:
+    prefetch(self.pool + self.stretches[stretch].start)
+    prefetch(self.pool + self.stretches[stretch].start + (self.stretches[stretch].size >> 4))
+
+
 cdef inline bint has_tag(const Bucket *bucket, uint16_t tag) noexcept nogil:
     cdef uint64_t ones = 0x0001000100010001ULL
     cdef uint64_t halves[2]
@@ -118,6 +139,7 @@ cdef int find_matches(Matcher self, const uint8_t *read, int length) except -1 n
     cdef Word words[MOST_AT_ONCE]
     cdef Match best
     cdef const Bucket *bucket
+    cdef int32_t likely = -1  # the stretch that comes next
     cdef int i, count, end, at = 0, reached = 0, at_once = STRIDE
     if self.flipped.size() < length:
         self.flipped.resize(length)
@@ -129,6 +151,8 @@ cdef int find_matches(Matcher self, const uint8_t *read, int length) except -1 n
             window.push(read[at + K - 1 + i])
             words[i] = word_of(window.canonical(), window.flipped(), self.bucket_count)
             prefetch(self.buckets + words[i].bucket)
+        if likely >= 0:
+            fetch_bases(self, likely)
         for i in range(count):
             bucket, at = self.buckets + words[i].bucket, at + 1
             if not has_tag(bucket, words[i].tag) and not bucket.places[words[i].tag % SLOTS] & PASSED:
@@ -141,7 +165,8 @@ cdef int find_matches(Matcher self, const uint8_t *read, int length) except -1 n
                         self.displaced.push_back(best.stretch)
                     self.matches.pop_back()
                 self.matches.push_back(best)
-                reached = best.end
+                reached, likely = best.end, self.stretches[best.stretch].neighbours[not best.opposite].stretch
+                fetch_stretch(self, likely if likely >= 0 else best.stretch)
                 # The next stretch most likely starts near the end of this one.
                 end = max(min(reached + K // 2, length - STRIDE), reached + 1)
                 at, at_once = max(at, end - K), STRIDE

@@ -8,8 +8,8 @@ from libc.string cimport memcpy
 
 from spata.kmers cimport Window, kmer_at, mix, prefetch, reverse_complement
 from spata.localize._matches cimport (
-    K, LEFT_OVER, MIN_NOVEL, PASSED, SLOTS, STRIDE, Bucket, Match, Matcher, Neighbour, Stretch, Word, least_novelty,
-    word_of,
+    K, LEFT_OVER, MIN_NOVEL, PASSED, READS_AHEAD, SLOTS, STRIDE, Bucket, Match, Matcher, Neighbour, Stretch, Word,
+    least_novelty, word_of,
 )
 
 cdef enum:
@@ -62,7 +62,7 @@ cdef class Scanner(Matcher):
         return {name: table[: used.get(name)] for name, table in self.tables.items()}
 
     def scan(self, const uint8_t[::1] bases, const int64_t[::1] offsets, matched=None):
-        cdef Py_ssize_t read, count = offsets.shape[0] - 1
+        cdef Py_ssize_t read, later, count = offsets.shape[0] - 1
         cdef const uint8_t[::1] counts = np.full(count, LEFT_OVER, np.uint8) if matched is None else matched[0]
         cdef const uint8_t[::1] found = np.empty(0, np.uint8) if matched is None else matched[1]
         cdef const Match *known = <const Match *>&found[0]
@@ -75,8 +75,8 @@ cdef class Scanner(Matcher):
         cdef int32_t[::1] mark = marks
         with nogil:
             for read in range(count):
-                if read + 2 < count and counts[read + 2] == LEFT_OVER:
-                    self.look_ahead(&bases[offsets[read + 2]], offsets[read + 3] - offsets[read + 2])
+                if (later := read + READS_AHEAD) < count and counts[later] == LEFT_OVER:
+                    self.look_ahead(&bases[offsets[later]], offsets[later + 1] - offsets[later])
                 length, builds = offsets[read + 1] - offsets[read], False
                 if counts[read] == LEFT_OVER:
                     self.cover(&bases[offsets[read]], length)
@@ -132,6 +132,9 @@ cdef int32_t place(Scanner self, const uint8_t *read, int length, uint8_t *build
     cdef int32_t best = -1, stretch = -1
     cdef uint32_t depth, deepest = 0
     cdef Match *match
+    for i in range(1, self.matches.size()):
+        prefetch(self.links + first_slot(self, self.matches[i - 1].stretch, self.matches[i].stretch))
+        prefetch(crossing_of(self, &self.matches[i - 1], &self.matches[i]))
     for i in range(0, self.displaced.size(), 2):
         link(self, self.displaced[i], self.displaced[i + 1])
     for i in range(self.matches.size()):
@@ -140,9 +143,9 @@ cdef int32_t place(Scanner self, const uint8_t *read, int length, uint8_t *build
         builds[0] |= is_kept(depth)
         deepest = max(deepest, depth)
         if i:
-            link(self, match[-1].stretch, match.stretch)
             meet(self, match - 1, match)
-            builds[0] |= is_rare_crossing(self, match - 1, match)
+            link(self, match[-1].stretch, match.stretch)
+            builds[0] |= is_rare(crossing_of(self, match - 1, match))
         if match.end - match.start > longest:
             longest, best = match.end - match.start, match.stretch
     if novel >= (length * 3 // 5 if deepest > DEEP else least_novelty(length)):
@@ -150,7 +153,7 @@ cdef int32_t place(Scanner self, const uint8_t *read, int length, uint8_t *build
         builds[0] |= stretch >= 0
     else:
         if novel >= MIN_NOVEL and self.matches.size():
-            builds[0] |= is_rare_departure(self, length)
+            builds[0] |= is_rare(departure_of(self, length))
         if self.every_read:
             stretch = add_stretch(self, read, length, 0)
     link(self, stretch, best)
@@ -162,24 +165,28 @@ cdef inline bint is_kept(uint32_t rank) noexcept nogil:
     return rank <= BUILD_DEPTH or rank % <uint32_t>(sqrt(rank) / 2) == 0
 
 
-cdef inline bint is_rare_crossing(Scanner self, Match *a, Match *b) noexcept nogil:
-    """Count a read that goes from stretch a to b. Each splice form has its own shift between them."""
+cdef inline uint8_t *crossing_of(Scanner self, Match *a, Match *b) noexcept nogil:
+    """The count of reads that go from stretch a to b. Each splice form has its own shift between them."""
     cdef int sizes = self.stretches[b.stretch].size - self.stretches[a.stretch].size
     cdef uint64_t shift = 2 * (b.diagonal - a.diagonal) + sizes  # the same on either strand
-    return is_rare(self, mix(a.stretch) + mix(b.stretch) + shift)
+    return counter_of(self, mix(a.stretch) + mix(b.stretch) + shift)
 
 
-cdef bint is_rare_departure(Scanner self, int length) noexcept nogil:
-    """Count a read that leaves the known stretches, by the place where it does."""
+cdef uint8_t *departure_of(Scanner self, int length) noexcept nogil:
+    """The count of reads that leave the known stretches where this one does."""
     cdef Match *match = &self.matches[0]
     cdef int at = match.start
     if at < length - self.matches.back().end:
         match, at = &self.matches.back(), self.matches.back().end
-    return is_rare(self, mix(match.stretch) + 2 * (at - match.diagonal) + match.opposite)
+    return counter_of(self, mix(match.stretch) + 2 * (at - match.diagonal) + match.opposite)
 
 
-cdef inline bint is_rare(Scanner self, uint64_t key) noexcept nogil:
-    cdef uint8_t *count = self.crossings + (mix(key) >> (64 - CROSSING_BITS))
+cdef inline uint8_t *counter_of(Scanner self, uint64_t key) noexcept nogil:
+    return self.crossings + (mix(key) >> (64 - CROSSING_BITS))
+
+
+cdef inline bint is_rare(uint8_t *count) noexcept nogil:
+    """Also counts one more."""
     cdef bint rare = count[0] < BUILD_DEPTH
     count[0] += rare
     return rare

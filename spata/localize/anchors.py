@@ -214,7 +214,8 @@ def _run(
             return
         link.symlink_to(indexed.absolute())
         files = ["-x", f"{link.name}/{BOWTIE2_PREFIX}", "-U", query.name, "-S", result.name]
-        bowtie2.run([*OPTIONS, *options, *files], folder, log, monitor)
+        is_large = not (indexed / f"{BOWTIE2_PREFIX}.1.bt2").exists()
+        bowtie2.run([*OPTIONS, *options, *files], folder, log, monitor, wrapped=is_large)
         with result.open("rb") as lines:
             for line in lines:
                 fields = line.split(b"\t", 13)

@@ -9,7 +9,7 @@ def pack(
 ) -> NDArray[np.uint8]: ...
 def mark(records: NDArray[np.uint8], marks: NDArray[np.uint8]) -> None: ...
 def unpack(
-    records: NDArray[np.uint8],
+    records: NDArray[np.uint8] | bytes,
 ) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.uint16], NDArray[np.uint8]]: ...
 def sort_by_bin(
     parts: list[tuple[NDArray[np.uint8], NDArray[np.int32]]], bin_count: int
@@ -25,5 +25,5 @@ def scatter(
 ) -> None:
     """Copies each stretch of the records to its bin's cursor in `out`, and moves that on."""
 
-def whole_records(records: NDArray[np.uint8]) -> int:
+def whole_records(records: bytes) -> int:
     """The bytes before a record that is cut off, if any is."""

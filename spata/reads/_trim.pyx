@@ -6,6 +6,8 @@ from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
+from spata.kmers cimport reverse_complement
+
 from spata.reads import adapters, chunk
 from spata.reads.alphabet import N
 from spata.reads.artifacts import NO_ARTIFACTS
@@ -41,6 +43,7 @@ cdef enum:
     G = 2
     T = 3
     WORD = 8
+    OVERRUN = 16  # room after a read, for `next_alike`
     MAX_ADAPTERS = 16  # the bits of a SEEDS entry
 
 cdef uint8_t DOUBTFUL = chunk.DOUBTFUL, UNKNOWN = chunk.UNKNOWN
@@ -50,6 +53,34 @@ cdef uint64_t ONES = 0x0101010101010101ULL
 cdef const uint8_t[:, ::1] ADAPTERS = adapters.codes()
 cdef const int64_t[::1] ADAPTER_LENGTHS = adapters.lengths()
 cdef const uint16_t[::1] SEEDS = adapters.seed_table(WORD)
+
+
+cdef extern from *:
+    """
+    typedef int8_t Sixteen __attribute__((vector_size(16)));
+
+    static inline int64_t next_alike(const uint8_t *bases, int64_t at, int64_t end, const uint8_t *probe, int most) {
+        for (; at < end; at += 16) {
+            Sixteen own, alike = {};
+            #pragma GCC unroll 16
+            for (int i = 0; i < 16; i++) {
+                memcpy(&own, bases + at + i, 16);
+                alike -= (own & 3) == int8_t(probe[i] & 3);
+            }
+            uint64_t halves[2];
+            own = alike >= int8_t(16 - most);
+            memcpy(halves, &own, 16);
+            if (halves[0] | halves[1]) {
+                at += (halves[0] ? __builtin_ctzll(halves[0]) : 64 + __builtin_ctzll(halves[1])) / 8;
+                return at < end ? at : -1;
+            }
+        }
+        return -1;
+    }
+    """
+    # The first place from `at`, and before `end`, where no more than `most` of 16 letters differ from the probe's,
+    # or -1. It tries sixteen places at once, and so reads up to OVERRUN bases past the last.
+    int64_t next_alike(const uint8_t* bases, int64_t at, int64_t end, const uint8_t* probe, int most) nogil
 
 
 cdef struct Read:
@@ -114,18 +145,16 @@ cdef int64_t find_insert(Read* one, Read* two, uint8_t* turned) noexcept nogil:
     cdef int64_t i, found = 0, length = two.length
     if min(one.length, length) < MIN_OVERLAP:
         return 0
-    cdef const uint8_t* bases = two.bases
-    for i in range(length):
-        turned[i] = bases[length - 1 - i] ^ T
-    cdef uint64_t first = word_at(turned), second = word_at(turned + WORD)
-    for i in range(one.length - MIN_OVERLAP + 1):
-        if probe(one.bases + i, first, second) and mates_agree(one, two, turned, length + i):
+    reverse_complement(two.bases, length, turned)
+    i = -1
+    while (i := next_alike(one.bases, i + 1, one.length - MIN_OVERLAP + 1, turned, PROBE_MISMATCHES)) >= 0:
+        if mates_agree(one, two, turned, length + i):
             if found:
                 return 0
             found = length + i
-    first, second = word_at(one.bases), word_at(one.bases + WORD)
-    for i in range(1, length - MIN_OVERLAP + 1):
-        if probe(turned + i, first, second) and mates_agree(one, two, turned, length - i):
+    i = 0
+    while (i := next_alike(turned, i + 1, length - MIN_OVERLAP + 1, one.bases, PROBE_MISMATCHES)) >= 0:
+        if mates_agree(one, two, turned, length - i):
             if found:
                 return 0
             found = length - i
@@ -290,7 +319,7 @@ cdef class Mates:
         self.offset = records.phred_offset or 0
         if self.offset:
             self.qualities = records.qualities
-        self.scratch = np.empty((4, records.lengths.max(initial=0) + 1), np.uint8)
+        self.scratch = np.empty((4, records.lengths.max(initial=0) + OVERRUN), np.uint8)
 
     cdef Read read(self, int64_t number) noexcept nogil:
         cdef Read read = Read(&self.scratch[0, 0], &self.scratch[1, 0], 0, 0)

@@ -5,6 +5,7 @@ the input are sorted by bin, and then merged.
 """
 
 import os
+import weakref
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -148,19 +149,16 @@ class BinFile:
     """Reads back what `write_bins` stored."""
 
     def __init__(self, folder: Path, bin_count: int) -> None:
-        self._path = folder / RECORDS_FILE
-        # A job that an earlier version began has a row for each run.
-        self._bounds = np.asarray(np.memmap(folder / BOUNDS_FILE, np.int64, "r")).reshape(-1, bin_count + 1)
+        self._bounds: list[int] = np.fromfile(folder / BOUNDS_FILE, np.int64, bin_count + 1).tolist()
+        self._descriptor = os.open(folder / RECORDS_FILE, os.O_RDONLY)
+        weakref.finalize(self, os.close, self._descriptor)
 
     def chunks(self, number: int) -> Iterator[MarkedChunk]:
         """The bin's fragments, in the order of the input."""
-        with self._path.open("rb", buffering=0) as file:
-            for start, end in self._bounds[:, number : number + 2].tolist():
-                while start < end:
-                    piece = np.frombuffer(
-                        os.pread(file.fileno(), min(end - start, PIECE_BYTES), start), np.uint8
-                    )
-                    if not (size := _packed.whole_records(piece)):
-                        raise ValueError("packed reads end in the middle of a record")
-                    yield unpack(piece[:size])
-                    start += size
+        start, end = self._bounds[number : number + 2]
+        while start < end:
+            piece = os.pread(self._descriptor, min(end - start, PIECE_BYTES), start)
+            if not (size := _packed.whole_records(piece)):
+                raise ValueError("packed reads end in the middle of a record")
+            yield MarkedChunk(*_packed.unpack(piece[:size]))
+            start += size

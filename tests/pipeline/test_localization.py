@@ -62,9 +62,9 @@ def test_the_scanner_is_gone_before_bowtie2_runs_and_the_spill_after(libraries, 
             super().__init__(every_read)
             scanners.append(weakref.ref(self))
 
-    def watching(*arguments):
+    def watching(*arguments, **named):
         alive.extend(scanner() is not None for scanner in scanners)
-        run(*arguments)
+        run(*arguments, **named)
 
     monkeypatch.setattr(rounds, "Scanner", Watched)
     monkeypatch.setattr(bowtie2, "run", watching)
