@@ -84,7 +84,9 @@ struct Window {
     bool simple() const {
         for (int period = 1; period <= 4; period++) {
             uint64_t changes = (forward ^ forward >> 2 * period) & mask >> 2 * period;
-            if (__builtin_popcountll((changes | changes >> 1) & 0x5555555555555555ULL) <= 2) return true;
+            changes = (changes | changes >> 1) & 0x5555555555555555ULL;
+            changes &= changes - 1;
+            if (!(changes & (changes - 1))) return true;  // at most two
         }
         return false;
     }
@@ -137,53 +139,98 @@ inline Extension extend_left(const uint8_t *a, const uint8_t *b, int limit, int 
 }
 
 // Keys to entries, which are numbered from 0 as they come. Callers keep what an entry means.
+//
+// Slots lie in groups of eight, with a byte of each key's hash in one word for the group. A key that is absent, or
+// new, is thus seen to be so at one comparison, and without waiting for a slot to come from memory.
 class KeyIndex {
     struct Slot {
         uint64_t key;
         int32_t newest, count;
+        Slot() {}  // unset until its tag is
     };
+    static constexpr uint64_t TAKEN = 0x80 * EACH_BYTE;
+    std::vector<uint64_t> tags;
     std::vector<Slot> slots;
     std::vector<int32_t> older;
     size_t used = 0;
     int shift = 0;
 
-    size_t find(uint64_t key) const {
-        size_t at = key * 0x9E3779B97F4A7C15ULL >> shift;
-        while (slots[at].count && slots[at].key != key) at = (at + 1) & (slots.size() - 1);
-        return at;
+    static uint64_t hash(uint64_t key) { return key * 0x9E3779B97F4A7C15ULL; }
+    uint64_t tag(uint64_t key) const { return (hash(key) >> (shift - 7) & 0x7F) | 0x80; }
+
+    // Whether it has the key. `at` is then its slot, and else the one that it would take.
+    bool find(uint64_t key, size_t &at) const {
+        uint64_t own = tag(key) * EACH_BYTE;
+        for (size_t group = hash(key) >> shift;; group = (group + 1) & (tags.size() - 1)) {
+            uint64_t unlike = tags[group] ^ own;
+            for (uint64_t like = (unlike - EACH_BYTE) & ~unlike & TAKEN; like; like &= like - 1) {
+                at = 8 * group + __builtin_ctzll(like) / 8;
+                if (slots[at].key == key) return true;
+            }
+            if (uint64_t free = ~tags[group] & TAKEN) {
+                at = 8 * group + __builtin_ctzll(free) / 8;
+                return false;
+            }
+        }
+    }
+    void take(size_t at, uint64_t key, int32_t newest, int32_t count) {
+        tags[at / 8] |= tag(key) << at % 8 * 8;
+        slots[at].key = key, slots[at].newest = newest, slots[at].count = count;
+    }
+    int32_t add_new(size_t at, uint64_t key) {
+        take(at, key, size(), 1);
+        older.push_back(-1);
+        if (4 * ++used > 3 * slots.size()) reserve(used);
+        return size() - 1;
     }
 
    public:
     KeyIndex() { reserve(8); }
 
     void reserve(size_t keys) {
-        int bits = 4;
-        while ((size_t(1) << bits) < 2 * keys) bits++;
-        if ((size_t(1) << bits) <= slots.size()) return;
+        int bits = 1;
+        while ((size_t(8) << bits) < keys + keys / 2) bits++;
+        if ((size_t(1) << bits) <= tags.size()) return;
+        std::vector<uint64_t> old_tags;
         std::vector<Slot> old;
-        reserve_table(old, size_t(1) << bits);
-        old.resize(size_t(1) << bits, Slot{0, -1, 0});
-        old.swap(slots);
+        reserve_table(old_tags, size_t(1) << bits), old_tags.resize(size_t(1) << bits), old_tags.swap(tags);
+        reserve_table(old, size_t(8) << bits), old.resize(size_t(8) << bits), old.swap(slots);
         shift = 64 - bits;
-        for (const Slot &slot : old)
-            if (slot.count) slots[find(slot.key)] = slot;
+        for (size_t group = 0, at; group < old_tags.size(); group++)
+            for (uint64_t left = old_tags[group] & TAKEN; left; left &= left - 1) {
+                const Slot &slot = old[8 * group + __builtin_ctzll(left) / 8];
+                find(slot.key, at);
+                take(at, slot.key, slot.newest, slot.count);
+            }
     }
-    int32_t add(uint64_t key) {
-        if (2 * used >= slots.size()) reserve(2 * used);
-        Slot &slot = slots[find(key)];
-        used += !slot.count++;
-        older.push_back(slot.newest);
-        slot.key = key;
-        return slot.newest = int32_t(older.size() - 1);
+    // Worth calling some keys ahead. GCC would drop a call that it had not inlined, as having no effect.
+    __attribute__((always_inline)) void prefetch(uint64_t key) const {
+        __builtin_prefetch(&tags[hash(key) >> shift]);
+        __builtin_prefetch(&slots[8 * (hash(key) >> shift)]);
+    }
+    // The new entry, or -1 if the key has `most` already.
+    int32_t add(uint64_t key, int32_t most = INT32_MAX) {
+        size_t at;
+        if (!find(key, at)) return add_new(at, key);
+        if (slots[at].count >= most) return -1;
+        older.push_back(slots[at].newest);
+        slots[at].count++;
+        return slots[at].newest = size() - 1;
     }
     // The key's entry, made if it has none.
     int32_t intern(uint64_t key) {
-        int32_t entry = first(key);
-        return entry < 0 ? add(key) : entry;
+        size_t at;
+        return find(key, at) ? slots[at].newest : add_new(at, key);
     }
-    int32_t first(uint64_t key) const { return slots[find(key)].newest; }
+    int32_t first(uint64_t key) const {
+        size_t at;
+        return find(key, at) ? slots[at].newest : -1;
+    }
     int32_t after(int32_t entry) const { return older[entry]; }
-    int32_t count(uint64_t key) const { return slots[find(key)].count; }
+    int32_t count(uint64_t key) const {
+        size_t at;
+        return find(key, at) ? slots[at].count : 0;
+    }
     int32_t size() const { return int32_t(older.size()); }
 };
 

@@ -1,3 +1,4 @@
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -30,7 +31,9 @@ cdef extern from "spata/kmers.hpp" namespace "spata" nogil:
 
     cdef cppclass KeyIndex:
         void reserve(size_t keys) except +
+        void prefetch(uint64_t key)
         int32_t add(uint64_t key) except +
+        int32_t add(uint64_t key, int32_t most) except +
         int32_t intern(uint64_t key) except +
         int32_t first(uint64_t key)
         int32_t after(int32_t entry)
@@ -42,7 +45,9 @@ cdef inline object to_array(const void *data, size_t count, object dtype):
     """Copy `count` items into a new numpy array."""
     import numpy
     array = numpy.empty(count, dtype)
-    cdef uint8_t[::1] view = array.view(numpy.uint8)
+    cdef Py_buffer view
     if count:
-        memcpy(&view[0], data, view.shape[0])
+        PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+        memcpy(view.buf, data, view.len)
+        PyBuffer_Release(&view)
     return array
