@@ -10,7 +10,7 @@ numbers are needed, so every machine agrees.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from spata.assemble.judgement._trees import Forest
 from spata.assemble.judgement.rivals import Features
 
 MODEL_FILE = Path(__file__).with_name("confidence.json")
@@ -44,17 +45,11 @@ class Trees:
         )
 
     def log_odds(self, candidates: Sequence[Features]) -> list[float]:
-        if not candidates:
-            return []
-        values = np.array([[features[name] for name in self.names] for features in candidates], np.float64)
-        trees, forks = self.features.shape
-        rows, firsts = np.arange(len(values))[:, None] * len(self.names), np.arange(trees) * forks
-        nodes = np.zeros((len(values), trees), np.intp)
-        for _ in range(forks.bit_length()):
-            at = firsts + nodes
-            nodes = 2 * nodes + 1 + (values.take(rows + self.features.take(at)) > self.thresholds.take(at))
-        sums = self.leaves.take(np.arange(trees) * (forks + 1) + nodes - forks).sum(axis=1)
-        return [total / 1000 for total in sums.tolist()]
+        return [self._forest.total(features) / 1000 for features in candidates]
+
+    @cached_property
+    def _forest(self) -> Forest:
+        return Forest(self.names, self.features, self.thresholds, self.leaves)
 
 
 @cache

@@ -3,14 +3,16 @@
 Faint sequence that stops just short of more is one gene with a gap. Inside a deeper gene, it is intron.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
-
-import numpy as np
 
 from spata.assemble.isoforms.proposals import Proposals
 
 FAR = 20_000
 """Bases beyond which a neighbour says nothing."""
+
+Span = tuple[int, int, int]
+"""A graph's first and last position, and its number."""
 
 
 class Neighbours(NamedTuple):
@@ -26,25 +28,37 @@ class Neighbours(NamedTuple):
 def find_neighbours(graphs: list[Proposals]) -> list[Neighbours]:
     if len(graphs) < 2:
         return [Neighbours()] * len(graphs)
-    lows, highs = np.array([_extent(own) for own in graphs]).T
-    depths = np.array([max((one.call.coverage for one in own.chosen), default=0) for own in graphs])
-    second, first = np.sort(depths)[-2:].tolist()
-    found = []
-    for number, (low, high, depth) in enumerate(
-        zip(lows.tolist(), highs.tolist(), depths.tolist(), strict=True)
-    ):
-        deepest = second if depth == first else first
-        if low < 0:
-            found.append(Neighbours(deepest=deepest))
-            continue
-        hosts = (lows <= low) & (highs >= high)
-        hosts[number] = False
-        below = low - highs[(lows < low) & (highs < high)].max(initial=-FAR)
-        above = lows[(lows > low) & (highs > high)].min(initial=high + FAR) - high
-        found.append(
-            Neighbours(min(FAR, int(below)), int(above), float(depths[hosts].max(initial=0)), deepest)
-        )
-    return found
+    extents = [_extent(own) for own in graphs]
+    depths = [max([one.call.coverage for one in own.chosen], default=0) for own in graphs]
+    return neighbours_of(extents, depths)
+
+
+def neighbours_of(extents: list[tuple[int, int]], depths: list[float]) -> list[Neighbours]:
+    second, first = sorted(depths)[-2:]
+    placed = [(low, high, number) for number, (low, high) in enumerate(extents) if low >= 0]
+    below, above, hosts = [FAR] * len(depths), [FAR] * len(depths), [0.0] * len(depths)
+    for (low, high, number), (later_low, later_high, later) in _near_pairs(placed):
+        if low < later_low and high < later_high:
+            below[later], above[number] = (
+                min(below[later], later_low - high),
+                min(above[number], later_low - high),
+            )
+        if high >= later_high:
+            hosts[later] = max(hosts[later], depths[number])
+        if low == later_low:
+            hosts[number] = max(hosts[number], depths[later])
+    deepest = [second if depth == first else first for depth in depths]
+    return list(map(Neighbours, below, above, hosts, deepest))
+
+
+def _near_pairs(spans: list[Span]) -> Iterator[tuple[Span, Span]]:
+    """Those that overlap or lie less than `FAR` apart, each pair in order."""
+    near: list[Span] = []
+    for span in sorted(spans):
+        near = [earlier for earlier in near if earlier[1] + FAR > span[0]]
+        for earlier in near:
+            yield earlier, span
+        near.append(span)
 
 
 def _extent(graph: Proposals) -> tuple[int, int]:
