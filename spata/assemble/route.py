@@ -30,6 +30,9 @@ from spata.model import Locus
 from spata.profile.model import Profile
 from spata.reads.packed import MarkedChunk
 
+LEAST_MASS = LEAST_COVERAGE * MIN_LENGTH
+"""Bases of reads that the faintest sequence to be reported has."""
+
 
 @dataclass(frozen=True)
 class Bin:
@@ -89,6 +92,7 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
         _worth_threading,
         by_longest_overlap=strategy.by_longest_overlap,
         trim=strategy.trim,
+        least_mass=LEAST_MASS,
     )
     flags = [] if complete else ["reads_left_out"]
     if not components:
@@ -115,7 +119,7 @@ def _judged_views(
 
 def _worth_threading(nodes: list[Node]) -> bool:
     length, mass = sum(len(node.sequence) for node in nodes), sum(node.mass for node in nodes)
-    return length >= MIN_LENGTH and mass >= LEAST_COVERAGE * MIN_LENGTH
+    return length >= MIN_LENGTH and mass >= LEAST_MASS
 
 
 STRATEGIES: dict[Method, Strategy] = {

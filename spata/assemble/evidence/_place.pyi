@@ -1,12 +1,9 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from spata.assemble.evidence._seeds import Seeds
 from spata.assemble.evidence._sites import Sites
+from spata.assemble.evidence.placer import Match
 
 class Placer:
     def __init__(
-        self, sites: Sites, starts: NDArray[np.int64], divergence: float, diverged: bool
+        self, sites: Sites, seeds: Seeds, divergence: float, diverged: bool, record: type[Match]
     ) -> None: ...
-    def add(self, windows: NDArray[np.int64], bases: NDArray[np.uint8], surroundings: int) -> None:
-        """Index the k-mers of `bases` in the windows; those that they lack, up to `surroundings` away."""
-    def place(self, bases: bytes, reach: int) -> list[tuple[int, int, int, int, int]]: ...
+    def place(self, bases: bytes, reach: int) -> list[Match]: ...

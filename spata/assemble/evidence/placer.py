@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spata.assemble.evidence import _place, _sites
+from spata.assemble.evidence import _place, _seeds, _sites
 from spata.genome import GenomeIndex
 from spata.model import Block
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
@@ -20,6 +20,7 @@ from spata.sequence import reverse_complement
 
 DIVERGED = 0.03
 """From this share of differing bases on, a genome is a relative's, and seeds must be shorter."""
+SEED, DIVERGED_SEED = 15, 11
 NEAR_INTRONS = 0.99
 """Exons without an anchor are sought around the windows, as far as this share of introns reaches."""
 SURROUNDINGS = 50
@@ -78,15 +79,16 @@ class Placer:
         self._genome = np.asarray(index.bases)
         self.diverged = divergence >= DIVERGED
         self.sites = _sites.Sites(self._genome, introns)
-        self._kernel = _place.Placer(self.sites, index.starts, divergence, self.diverged)
         around = min(
             introns.length_under(NEAR_INTRONS), SURROUNDINGS * len(assembled) // max(1, len(windows))
         )
-        self._kernel.add(windows, assembled, around)
+        k = DIVERGED_SEED if self.diverged else SEED
+        seeds = _seeds.Seeds(self._genome, index.starts, k, windows, assembled, around)
+        self.kernel = _place.Placer(self.sites, seeds, divergence, self.diverged, Match)
 
     def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
         """A first or last exon that has no seed is sought by its splice signals, up to `reach` bases away."""
-        return list(map(Match._make, self._kernel.place(sequence, reach)))
+        return self.kernel.place(sequence, reach)
 
     def genome(self, site: int, end_site: int) -> bytes:
         if site >= 0:

@@ -4,6 +4,7 @@ import numpy as np
 
 from spata.profile import model
 
+cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -41,6 +42,7 @@ cdef struct Mate:
     Alignment alignment
 
 
+@cython.final
 cdef class FragmentCounter:
     cdef:
         Threader graph

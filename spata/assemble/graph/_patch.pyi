@@ -12,6 +12,7 @@ class Patcher:
         e1: float,
         allele_divergence: float,
     ) -> None: ...
-    def patch(self, order: NDArray[np.int64]) -> None: ...
+    def patch(self, order: NDArray[np.int64], counts: NDArray[np.uint8], word: int) -> None:
+        """`counts` tells how often the word of this length that ends at each base may occur."""
     def cut(self) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.int32]]:
         """Bases, vertex starts, and edges between vertices numbered 2v, or 2v + 1 when flipped."""

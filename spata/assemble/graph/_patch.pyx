@@ -7,6 +7,7 @@ wherever some backbone steps to a column that is not the next one.
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.stdlib cimport llabs
 from libcpp.algorithm cimport sort
@@ -46,6 +47,7 @@ cdef struct Patch:
     int apart, together  # those of them at which the genome has the two sides at two places, and at one
 
 
+@cython.final
 cdef class Patcher:
     cdef:
         const uint8_t[::1] bases
@@ -59,6 +61,7 @@ cdef class Patcher:
         vector[int32_t] entry_backbones
         vector[int32_t] visited  # the last backbone glued to each base. Gluing one twice would make a cycle
         vector[uint8_t] flipped, cuts
+        vector[uint8_t] shared  # whether the k-mer that ends at each base may be elsewhere too. Most are not
         vector[Patch] found, tried
         vector[Patch] unlike  # those tried that have differences
         vector[pair[int64_t, int64_t]] jumps
@@ -75,7 +78,6 @@ cdef class Patcher:
         self.columns.resize(self.bases.shape[0], -1)
         self.visited.resize(self.bases.shape[0], -1)
         self.cuts.resize(self.bases.shape[0] + 1)
-        self.index.reserve(self.bases.shape[0])
 
     cdef void try_hit(self, int backbone, int at, bint flipped, int32_t entry) except *:
         cdef int64_t origin = self.starts[backbone], position = self.entry_positions[entry] >> 1
@@ -213,7 +215,7 @@ cdef class Patcher:
         window.reset(self.k)
         for end in range(size):
             window.push(self.bases[origin + end])
-            if end + 1 >= self.k:
+            if self.shared[origin + end] and end + 1 >= self.k:
                 entry = self.index.first(window.canonical())
                 while entry >= 0:
                     self.try_hit(backbone, end + 1 - self.k, window.flipped(), entry)
@@ -277,14 +279,20 @@ cdef class Patcher:
                 self.jumps.push_back(pair[int64_t, int64_t](columns[i - 1], columns[i]))
             run = 0 if patches[i] < 0 else run + 1 if i and patches[i] == patches[i - 1] else 1
             window.push(self.bases[origin + i])
-            if i + 1 >= self.k and run < self.k and not window.simple():
-                if self.index.count(window.canonical()) < MAX_COPIES:
-                    self.index.add(window.canonical())
+            if self.shared[origin + i] and i + 1 >= self.k and run < self.k and not window.simple():
+                if self.index.add(window.canonical(), MAX_COPIES) >= 0:
                     self.entry_positions.push_back((origin + i + 1 - self.k) << 1 | window.flipped())
                     self.entry_backbones.push_back(backbone)
 
-    def patch(self, const int64_t[::1] order):
+    def patch(self, const int64_t[::1] order, const uint8_t[::1] counts, int word):
         cdef int backbone
+        cdef int64_t at, run = 0, total = 0
+        self.shared.resize(counts.shape[0])
+        for at in range(counts.shape[0]):
+            run = (run + 1) * (counts[at] > 1)
+            self.shared[at] = run > self.k - word
+            total += run > self.k - word
+        self.index.reserve(total // 2)
         for backbone in order:
             self.find_patches(backbone)
             if not self.is_dwarfed(backbone):

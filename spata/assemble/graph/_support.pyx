@@ -2,8 +2,11 @@
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t
 from libc.string cimport memcpy
+from libcpp.algorithm cimport lower_bound, sort, unique
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from spata.assemble.graph._thread cimport Alignment, Threader
@@ -12,96 +15,164 @@ from spata.kmers cimport FILLED, reverse_complement, to_array
 cdef enum:
     SEEDS = 7
     CLIPPED = 8  # bases at the end of a vertex that reads with an error there may fail to cover
+    LONGEST_HOLE = 30  # a vertex is broken where more bases than this have no read on their strand
+
+ctypedef pair[int32_t, int32_t] Pair
 
 
-def count_support(
-    Threader threader, const uint8_t[::1] bases, const int64_t[::1] offsets, const uint16_t[::1] libraries,
-    const int8_t[::1] senses, int32_t[::1] changes, int32_t[::1] support,
-):
-    cdef vector[uint8_t] flipped
-    cdef Alignment alignment
-    cdef Py_ssize_t read, i, j
-    cdef int length
-    cdef int32_t vertex
-    cdef const uint8_t *sequence
-    for read in range(offsets.shape[0] - 1):
-        sequence, length = &bases[offsets[read]], offsets[read + 1] - offsets[read]
-        if senses[libraries[read >> 1]] == (1 if read & 1 else -1):
-            flipped.resize(length)
-            reverse_complement(sequence, length, flipped.data())
-            sequence = flipped.data()
-        if not threader.align(sequence, length, SEEDS, read >> 1, &alignment):
-            continue
-        for i in range(alignment.count):
-            vertex = alignment.vertices[i]
-            changes[threader.starts[vertex] + (0 if i else alignment.start)] += 1
-            if i + 1 == alignment.count:
-                changes[threader.starts[vertex] + alignment.end] -= 1
-                break
-            changes[threader.starts[vertex + 1]] -= 1
-            for j in range(threader.successors[vertex].size()):
-                if threader.successors[vertex][j] == alignment.vertices[i + 1]:
-                    support[threader.edge_numbers[vertex][j]] += 1
-
-
-def both_strands(const uint8_t[::1] bases, const int64_t[::1] starts):
-    cdef Py_ssize_t vertex, size, count = starts.shape[0] - 1
-    doubled, bounds = np.empty(2 * bases.shape[0], np.uint8), np.zeros(2 * count + 1, np.int64)
-    cdef uint8_t[::1] out = doubled
-    cdef int64_t[::1] bound = bounds
-    for vertex in range(count):
-        size = starts[vertex + 1] - starts[vertex]
-        bound[2 * vertex + 1], bound[2 * vertex + 2] = 2 * starts[vertex] + size, 2 * starts[vertex + 1]
-        memcpy(&out[2 * starts[vertex]], &bases[starts[vertex]], size)
-        reverse_complement(&bases[starts[vertex]], size, &out[bound[2 * vertex + 1]])
-    return doubled, bounds
-
-
-def live_spans(
-    const uint8_t[::1] bases, const int64_t[::1] starts, const int32_t[::1] coverage, double leak, int longest_hole,
-):
-    """Rows of vertex, start, end and summed coverage. A negative `leak` pools the strands."""
-    cdef vector[int64_t] spans
-    cdef int64_t vertex, at, mirror, start, end = 0, total = 0, depth
-    for vertex in range(starts.shape[0] - 1):
-        mirror = starts[vertex & ~1] + starts[(vertex | 1) + 1] - 1
-        start = -1
-        for at in range(starts[vertex], starts[vertex + 1]):
-            depth = coverage[at] + (coverage[mirror - at] if leak < 0 else 0)
-            if depth > max(leak, 0.0) * coverage[mirror - at] or bases[at] & FILLED:
-                if start >= 0 and at - end > longest_hole:
-                    add_span(spans, vertex, start, end, total)
-                    start = -1
-                if start < 0:
-                    start, total = starts[vertex] if at - starts[vertex] <= CLIPPED else at, 0
-                end = at + 1
-                total += depth
-        if start >= 0:
-            add_span(spans, vertex, start, starts[vertex + 1] if starts[vertex + 1] - end <= CLIPPED else end, total)
-    return to_array(spans.data(), spans.size(), np.int64).reshape(-1, 4)
-
-
-cdef void add_span(vector[int64_t] &spans, int64_t vertex, int64_t start, int64_t end, int64_t total) except *:
-    spans.push_back(vertex)
-    spans.push_back(start)
-    spans.push_back(end)
-    spans.push_back(total)
-
-
-def orient(const int32_t[:, ::1] edges, int count):
-    """Union-find that keeps each set of vertices the mirror image of its twins' set."""
-    cdef vector[int32_t] parent = range(count)
-    cdef int32_t i, a, b
-    for i in range(edges.shape[0]):
-        a, b = root(parent, edges[i, 0]), root(parent, edges[i, 1])
-        if a >> 1 != b >> 1:
-            a, b = min(a, b), max(a, b)
-            parent[b], parent[b ^ 1] = a, a ^ 1
-    wanted = np.empty(count, np.uint8)
-    cdef uint8_t[::1] flags = wanted
+def both_strands(const uint8_t[::1] bases, const int64_t[::1] starts, const int32_t[:, ::1] edges):
+    cdef Py_ssize_t i, size, count = starts.shape[0] - 1
+    cdef vector[uint8_t] pool = vector[uint8_t](2 * bases.shape[0])
+    cdef vector[int64_t] bounds = vector[int64_t](2 * count + 1)
+    cdef vector[Pair] pairs
+    cdef vector[int32_t] twins
+    cdef Pair edge
     for i in range(count):
-        flags[i] = not root(parent, i) & 1
-    return wanted.view(np.bool_)
+        size = starts[i + 1] - starts[i]
+        bounds[2 * i + 1], bounds[2 * i + 2] = 2 * starts[i] + size, 2 * starts[i + 1]
+        memcpy(&pool[2 * starts[i]], &bases[starts[i]], size)
+        reverse_complement(&bases[starts[i]], size, &pool[bounds[2 * i + 1]])
+    for i in range(edges.shape[0]):
+        if edges[i, 0] >> 1 != edges[i, 1] >> 1:
+            pairs.push_back(Pair(edges[i, 0], edges[i, 1]))
+            pairs.push_back(twin(pairs.back()))
+    sort(pairs.begin(), pairs.end())
+    pairs.erase(unique(pairs.begin(), pairs.end()), pairs.end())
+    for edge in pairs:
+        twins.push_back(lower_bound(pairs.begin(), pairs.end(), twin(edge)) - pairs.begin())
+    return (
+        to_array(pool.data(), pool.size(), np.uint8),
+        to_array(bounds.data(), bounds.size(), np.int64),
+        to_array(pairs.data(), 2 * pairs.size(), np.int32).reshape(-1, 2),
+        to_array(twins.data(), twins.size(), np.int32),
+    )
+
+
+cdef inline Pair twin(Pair edge) except *:
+    return Pair(edge.second ^ 1, edge.first ^ 1)
+
+
+@cython.final
+cdef class Support:
+    cdef:
+        Threader graph
+        const int32_t[:, ::1] edges
+        const int32_t[::1] twin_edges
+        vector[int32_t] changes, reads  # of coverage from base to base; and on each edge
+        vector[int32_t] heads, tails  # the spans with which each vertex begins and ends, or -1
+        list spans
+
+    def __init__(self, Threader threader, edges, twin_edges):
+        self.graph, self.edges, self.twin_edges = threader, edges, twin_edges
+        self.changes.resize(threader.bases.shape[0] + 1)
+        self.reads.resize(self.edges.shape[0])
+
+    def add(self, const uint8_t[::1] bases, const int64_t[::1] offsets, const uint16_t[::1] libraries, const int8_t[::1] senses):
+        cdef Threader graph = self.graph
+        cdef vector[uint8_t] flipped
+        cdef Alignment alignment
+        cdef Py_ssize_t read, i, j
+        cdef int length
+        cdef int32_t vertex
+        cdef const uint8_t *sequence
+        for read in range(offsets.shape[0] - 1):
+            sequence, length = &bases[offsets[read]], offsets[read + 1] - offsets[read]
+            if length and senses[libraries[read >> 1]] == (1 if read & 1 else -1):
+                flipped.resize(length)
+                reverse_complement(sequence, length, flipped.data())
+                sequence = flipped.data()
+            if not graph.align(sequence, length, SEEDS, read >> 1, &alignment):
+                continue
+            for i in range(alignment.count):
+                vertex = alignment.vertices[i]
+                self.changes[graph.starts[vertex] + (0 if i else alignment.start)] += 1
+                if i + 1 == alignment.count:
+                    self.changes[graph.starts[vertex] + alignment.end] -= 1
+                    break
+                self.changes[graph.starts[vertex + 1]] -= 1
+                for j in range(graph.successors[vertex].size()):
+                    if graph.successors[vertex][j] == alignment.vertices[i + 1]:
+                        self.reads[graph.edge_numbers[vertex][j]] += 1
+
+    def sense_strand(self, double leak):
+        cdef Py_ssize_t row
+        self.find_spans(vector[uint8_t](self.graph.starts.shape[0] - 1, True), leak, False)
+        return self.spans, [
+            (self.tails[self.edges[row, 0]], self.heads[self.edges[row, 1]], self.reads[row])
+            for row in range(self.edges.shape[0])
+            if self.joins_spans(row) and self.reads[row] >= leak * self.reads[self.twin_edges[row]]
+        ]
+
+    def one_strand(self):
+        cdef Py_ssize_t row
+        self.find_spans(self.orient(), 0, True)
+        return self.spans, [
+            (self.tails[self.edges[row, 0]], self.heads[self.edges[row, 1]], self.reads[row] + self.reads[self.twin_edges[row]])
+            for row in range(self.edges.shape[0])
+            if self.joins_spans(row)
+        ]
+
+    cdef inline bint joins_spans(self, Py_ssize_t row) noexcept:
+        return self.tails[self.edges[row, 0]] >= 0 and self.heads[self.edges[row, 1]] >= 0
+
+    cdef vector[uint8_t] orient(self) except *:
+        """Choose one of each pair of twins, so that the best-supported edges connect those chosen.
+
+        By a union-find that keeps each set of vertices the mirror image of its twins' set.
+        """
+        cdef int32_t i, a, b, count = self.graph.starts.shape[0] - 1
+        cdef vector[int32_t] parent = vector[int32_t](count)
+        cdef vector[uint8_t] wanted = vector[uint8_t](count)
+        cdef vector[Pair] order
+        cdef Pair ranked
+        for i in range(count):
+            parent[i] = i
+        for i in range(self.edges.shape[0]):
+            if i <= self.twin_edges[i]:
+                order.push_back(Pair(-self.reads[i] - self.reads[self.twin_edges[i]], i))
+        sort(order.begin(), order.end())
+        for ranked in order:
+            a, b = root(parent, self.edges[ranked.second, 0]), root(parent, self.edges[ranked.second, 1])
+            if a >> 1 != b >> 1:
+                a, b = min(a, b), max(a, b)
+                parent[b], parent[b ^ 1] = a, a ^ 1
+        for i in range(count):
+            wanted[i] = not root(parent, i) & 1
+        return wanted
+
+    cdef void find_spans(self, vector[uint8_t] wanted, double leak, bint pooled) except *:
+        cdef const int64_t *starts = &self.graph.starts[0]
+        cdef const uint8_t *bases = &self.graph.bases[0]
+        cdef vector[int32_t] coverage = self.changes
+        cdef int64_t vertex, at, mirror, start, end = 0, total = 0, depth
+        for at in range(1, coverage.size()):
+            coverage[at] += coverage[at - 1]
+        self.spans = []
+        self.heads.assign(wanted.size(), -1)
+        self.tails.assign(wanted.size(), -1)
+        for vertex in range(wanted.size()):
+            if not wanted[vertex]:
+                continue
+            mirror, start = starts[vertex & ~1] + starts[(vertex | 1) + 1] - 1, -1
+            for at in range(starts[vertex], starts[vertex + 1]):
+                depth = coverage[at] + (coverage[mirror - at] if pooled else 0)
+                if depth > leak * coverage[mirror - at] or bases[at] & FILLED:
+                    if start >= 0 and at - end > LONGEST_HOLE:
+                        self.add_span(vertex, start, end, total)
+                        start = -1
+                    if start < 0:
+                        start, total = starts[vertex] if at - starts[vertex] <= CLIPPED else at, 0
+                    end = at + 1
+                    total += depth
+            if start >= 0:
+                self.add_span(vertex, start, starts[vertex + 1] if starts[vertex + 1] - end <= CLIPPED else end, total)
+
+    cdef void add_span(self, int64_t vertex, int64_t start, int64_t end, int64_t total) except *:
+        if start == self.graph.starts[vertex]:
+            self.heads[vertex] = len(self.spans)
+        if end == self.graph.starts[vertex + 1]:
+            self.tails[vertex] = len(self.spans)
+        self.spans.append(((&self.graph.bases[start])[: end - start], total))
 
 
 cdef inline int32_t root(vector[int32_t] &parent, int32_t item) noexcept:

@@ -1,9 +1,11 @@
 """Find the path of a read through a directed sequence graph."""
 
+cimport cython
+
 from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix, reverse_complement
 
 cdef enum:
-    K = 16
+    K = 16  # a k-mer fills 32 bits
     PENALTY = 4
     DROP = 14
     MAX_COPIES = 12  # places tried for one seed
@@ -14,13 +16,12 @@ cdef enum:
     COPIED_SHARE = 8  # a vertex has a copy if one of its k-mers in so many has
 
 
+@cython.final
 cdef class Threader:
     def __init__(self, bases, starts, const int32_t[:, ::1] edges):
         self.bases, self.starts, self.favoured = bases, starts, -1
-        cdef int32_t vertex, other, count = self.starts.shape[0] - 1
-        cdef int offset, size
-        cdef unsigned long long kmer
-        cdef const uint8_t *sequence
+        cdef int32_t vertex, count = self.starts.shape[0] - 1
+        cdef int offset, bits = 4
         self.successors.resize(count)
         self.predecessors.resize(count)
         self.edge_numbers.resize(count)
@@ -29,22 +30,33 @@ cdef class Threader:
             self.successors[edges[offset, 0]].push_back(edges[offset, 1])
             self.edge_numbers[edges[offset, 0]].push_back(offset)
             self.predecessors[edges[offset, 1]].push_back(edges[offset, 0])
-        self.index.reserve(self.bases.shape[0])
+        while (1LL << bits) < 2 * self.bases.shape[0]:
+            bits += 1
+        self.unused_bits = 64 - bits
+        self.buckets.assign(1LL << bits, -1)
+        self.entries.reserve(self.bases.shape[0] + K * edges.shape[0])
         for vertex in range(count):
-            sequence, size, kmer = &self.bases[self.starts[vertex]], self.length(vertex), 0
-            for offset in range(size):
-                kmer = (kmer << 2 | sequence[offset] & 3) & ((1ULL << 2 * K) - 1)
-                if offset + 1 >= K:
-                    self.index.add(kmer)
-                    self.entry_vertices.push_back(vertex)
-                    self.entry_offsets.push_back(offset + 1 - K)
-            for offset in range(max(0, size - K + 1), size):
-                self.steps = 0
-                kmer = kmer_at(sequence + offset, size - offset)
-                for other in self.successors[vertex]:
-                    self.enter(vertex, offset, other, kmer, K - size + offset)
+            self.enter(vertex)
 
-    cdef void enter(self, int32_t vertex, int offset, int32_t at, unsigned long long kmer, int missing) except *:
+    cdef void enter(self, int32_t vertex) except *:
+        cdef const uint8_t *sequence = &self.bases[self.starts[vertex]]
+        cdef int offset, size = self.length(vertex), inner = max(0, size - K + 1)
+        cdef uint32_t kmer = kmer_at(sequence, min(size, K - 1))
+        cdef int32_t other, first = self.entries.size()
+        cdef int32_t *bucket
+        self.entries.resize(first + inner)
+        cdef Entry *entries = self.entries.data() + first
+        for offset in range(inner):
+            kmer = kmer << 2 | sequence[offset + K - 1] & 3
+            bucket = self.bucket(kmer)
+            entries[offset] = Entry(kmer, vertex, offset, bucket[0])
+            bucket[0] = first + offset
+        for offset in range(inner, size):
+            self.steps = 0
+            for other in self.successors[vertex]:
+                self.enter_across(vertex, offset, other, kmer, K - size + offset)
+
+    cdef void enter_across(self, int32_t vertex, int offset, int32_t at, unsigned long long kmer, int missing) except *:
         """Index the k-mers that start at `offset` in `vertex` and go on through `at`."""
         cdef int taken = min(missing, self.length(at))
         cdef int32_t other
@@ -54,23 +66,28 @@ cdef class Threader:
         kmer = kmer << 2 * taken | kmer_at(&self.bases[self.starts[at]], taken)
         if taken < missing:
             for other in self.successors[at]:
-                self.enter(vertex, offset, other, kmer, missing - taken)
+                self.enter_across(vertex, offset, other, kmer, missing - taken)
             return
-        self.index.add(kmer)
-        self.entry_vertices.push_back(vertex)
-        self.entry_offsets.push_back(offset)
+        self.entries.push_back(Entry(<uint32_t>kmer, vertex, offset, self.bucket(kmer)[0]))
+        self.bucket(kmer)[0] = self.entries.size() - 1
+
+    cdef int count(self, const uint8_t *word) noexcept nogil:
+        """How often the graph has a k-mer, up to twice."""
+        cdef uint32_t kmer = kmer_at(word, K)
+        cdef int32_t entry = self.seek(kmer, self.bucket(kmer)[0])
+        return 0 if entry < 0 else 1 + (self.seek(kmer, self.entries[entry].older) >= 0)
 
     cdef void find_copies(self) except *:
         cdef int32_t vertex
-        cdef int offset, found
+        cdef int number, found
         cdef uint8_t flipped[K]
         cdef const uint8_t *word
         for vertex in range(self.starts.shape[0] - 1):
             found = 0
-            for offset in range(0, self.length(vertex) - K + 1, K):
-                word = &self.bases[self.starts[vertex] + offset]
+            for number in range(self.length(vertex) // K):
+                word = &self.bases[self.starts[vertex] + number * K]
                 reverse_complement(word, K, flipped)
-                found += self.index.count(kmer_at(word, K)) > 1 or self.index.count(kmer_at(flipped, K)) > 0
+                found += self.count(word) > 1 or self.count(flipped) > 0
             self.copied.push_back(COPIED_SHARE * K * found > self.length(vertex))
 
     cdef void record(self, int score, int bases, int used) noexcept nogil:
@@ -118,6 +135,7 @@ cdef class Threader:
         """Try up to `seeds` k-mers, from the middle of the read outwards. `coin` settles a tie between copies."""
         cdef int attempt, at, copies, i, score, before
         cdef int32_t entry, vertex, offset
+        cdef uint32_t kmer
         cdef Walk right
         cdef bint stays, favoured, was_favoured = False
         out.score = 0
@@ -126,11 +144,12 @@ cdef class Threader:
             if at <= -K or at >= length:
                 break
             at = max(0, min(at, length - K))
-            entry = self.index.first(kmer_at(read + at, K))
+            kmer = kmer_at(read + at, K)
+            entry = self.seek(kmer, self.bucket(kmer)[0])
             copies = 0
             while entry >= 0 and copies < MAX_COPIES:
-                vertex, offset = self.entry_vertices[entry], self.entry_offsets[entry]
-                entry = self.index.after(entry)
+                vertex, offset = self.entries[entry].vertex, self.entries[entry].offset
+                entry = self.seek(kmer, self.entries[entry].older)
                 copies += 1
                 self.steps, self.best.score = 0, -1
                 self.walk(False, vertex, offset, read + at, length - at, 0, 0)

@@ -12,13 +12,13 @@ may borrow the reads that lie where the copies are alike.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spata.assemble.graph import _grow
 from spata.assemble.graph._select import select
+from spata.assemble.graph._tails import facing_ends
 from spata.inputs import Options
 from spata.reads.packed import MarkedChunk
 
@@ -57,13 +57,9 @@ class Backbones:
     def __len__(self) -> int:
         return len(self.read_counts)
 
-    @cached_property
-    def split_pairs(self) -> NDArray[np.int32]:
-        """The three columns of `layout` for pairs that lie on two backbones, each with a row for a pair."""
-        pairs = self.layout.reshape(-1, 2, 3)
-        apart = (pairs[:, 0, 0] != pairs[:, 1, 0]) & ((pairs[:, 0, 0] | pairs[:, 1, 0]) >= 0)
-        columns: NDArray[np.int32] = pairs[apart].transpose(2, 0, 1)
-        return columns
+    def facing_ends(self, read: float, longest: float) -> list[tuple[int, int]]:
+        """The two ends that each pair on two backbones faces, if it would be no longer with them joined."""
+        return facing_ends(self.layout, self.starts, read, longest)
 
 
 def grow_backbones(

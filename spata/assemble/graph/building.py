@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -46,11 +47,15 @@ def build_components(
     by_longest_overlap: bool = False,
     trim: Callable[[Graph], None] | None = None,
     mend: Callable[[Graph, Placer | None], None] | None = None,
+    least_mass: float = 0,
 ) -> Built:
     """`make_placer` is given all the sequence that will be placed.
 
-    `trim` is a method's own last step, and `mend` that of the long reads.
+    `trim` is a method's own last step, and `mend` that of the long reads. Nothing is wanted that has
+    fewer bases of reads on it than `least_mass`, unless `mend` adds to them.
     """
+    if not (mend or any(mass >= least_mass for mass in accumulate(len(own.bases) for own in chunks()))):
+        return Built([], None, True)
     options = _tolerant(options, profile.differences)
     backbones = grow_backbones(chunks(), options, by_longest_overlap=by_longest_overlap)
     if len(backbones.bases) < FEWEST_BASES:

@@ -21,24 +21,17 @@ class TwinGraph:
     starts: NDArray[np.int64]
     edges: NDArray[np.int32]
     """Rows of source and target, sorted."""
-    twin_edges: NDArray[np.intp]
+    twin_edges: NDArray[np.int32]
     """For each edge, the row of the same edge on the other strand."""
 
 
 def patch_and_cut(backbones: Backbones, places: NDArray[np.int64], options: Options) -> TwinGraph:
     """`places` has each base's position on the genome, or 0. It keeps copies of a repeat apart."""
     order = (-backbones.read_counts).argsort(kind="stable")
-    marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order)
+    counts = _repeats.count_words(backbones.bases)
+    marked = _repeats.mark_repeats(backbones.bases, backbones.starts, backbones.depths, order, counts)
     patcher = _patch.Patcher(
         marked, backbones.starts, backbones.depths, places, options.k, options.e1, ALLELE_DIVERGENCE
     )
-    patcher.patch(order)
-    bases, starts, edges = patcher.cut()
-    pairs = {(source, target) for source, target in edges.tolist() if source >> 1 != target >> 1}
-    ordered = sorted(pairs | {(target ^ 1, source ^ 1) for source, target in pairs})
-    rows = {edge: row for row, edge in enumerate(ordered)}
-    return TwinGraph(
-        *_support.both_strands(bases, starts),
-        np.array(ordered, np.int32).reshape(-1, 2),
-        np.array([rows[target ^ 1, source ^ 1] for source, target in ordered], np.intp),
-    )
+    patcher.patch(order, counts, _repeats.WORD)
+    return TwinGraph(*_support.both_strands(*patcher.cut()))

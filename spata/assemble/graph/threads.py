@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,18 +43,17 @@ def thread_fragments(components: list[list[Node]], chunks: Iterable[Chunk], prof
         for number, node in enumerate(nodes)
         for target, support in node.successors.items()
     ]
-    sizes = [len(component) for component in components]
-    lengths = np.array([0, *(len(node.sequence) for node in nodes)])
-    starts, cells = lengths.cumsum(), (-(-lengths // CELL)).cumsum()
+    lengths = [len(node.sequence) for node in nodes]
+    starts = np.array([0, *accumulate(lengths)])
+    cells = np.array([0, *accumulate([-(-length // CELL) for length in lengths])])
     threader = Threader(
         np.frombuffer(b"".join(node.sequence for node in nodes), np.uint8),
         starts,
         np.array([edge[:2] for edge in edges], np.int32).reshape(-1, 2),
     )
-    owners = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    owners = np.array([number for number, component in enumerate(components) for _ in component], np.int32)
     counter = FragmentCounter(threader, owners, cells, profile.sense_array, profile.stranded)
     for chunk in chunks:
         counter.add(chunk.bases, chunk.offsets, chunk.libraries)
-    return Threads(
-        nodes, edges, np.cumsum([0, *sizes]).tolist(), starts, cells, *counter.consensus(), threader, counter
-    )
+    component_starts = [0, *accumulate(map(len, components))]
+    return Threads(nodes, edges, component_starts, starts, cells, *counter.consensus(), threader, counter)

@@ -7,8 +7,6 @@ the reads is filled in, in lower case.
 from collections import Counter
 from collections.abc import Iterator
 
-import numpy as np
-
 from spata.assemble.evidence.placer import Placer, intron_between
 from spata.assemble.evidence.splice_sites import likeliest_intron
 from spata.assemble.graph.backbones import Backbones
@@ -60,16 +58,11 @@ def close_gaps(graph: Graph, backbones: Backbones, placer: Placer, profile: Prof
 
 def _spanned_gaps(graph: Graph, backbones: Backbones, profile: Profile) -> Iterator[tuple[End, End]]:
     """Dead ends that mates face, the best supported first, and each end once."""
-    numbers, offsets, flipped = backbones.split_pairs
-    if not len(numbers):
+    longest = profile.fragment_mean + SPREADS * profile.fragment_sd
+    if not (ends := backbones.facing_ends(profile.bases_per_fragment / 2, longest)):
         return
-    read = profile.bases_per_fragment / 2
-    spans = np.where(
-        flipped, offsets + read, backbones.starts[numbers + 1] - backbones.starts[numbers] - offsets
-    ).sum(axis=1)
-    ends = np.sort((2 * numbers + flipped)[spans <= profile.fragment_mean + SPREADS * profile.fragment_sd])
     dead: dict[bytes, End] = {}
-    for node in graph.nodes if len(ends) else ():
+    for node in graph.nodes:
         for left, edges in (False, node.successors), (True, node.predecessors):
             if not edges and node.coverage <= DEEPEST:
                 dead[plain(_outward(node, left, TIP))] = node, left
@@ -79,7 +72,7 @@ def _spanned_gaps(graph: Graph, backbones: Backbones, profile: Profile) -> Itera
         start, stop = starts[end >> 1], starts[(end >> 1) + 1]
         return reverse_complement(pool[start : start + TIP]) if end & 1 else pool[stop - TIP : stop]
 
-    for link, _ in Counter(map(tuple, ends.tolist())).most_common():
+    for link, _ in Counter(ends).most_common():
         first, second = (plain(tip(end)) for end in link)
         if first != second and first in dead and second in dead:
             yield dead.pop(first), dead.pop(second)

@@ -13,12 +13,22 @@ cdef enum:
 
 cdef class Classifier:
     cdef:
-        const int32_t[::1] path_vertices, path_starts, first_pieces, piece_at, first_cells, lengths, only_next, only_previous
+        const int32_t[::1] path_vertices, path_starts
+        vector[int32_t] first_cells, first_pieces, piece_at
+        vector[int32_t] only_next, only_previous  # negative unless there is just one
+        vector[int64_t] piece_starts
 
-    def __init__(self, path_vertices, path_starts, first_pieces, piece_at, first_cells, lengths, only_next, only_previous):
-        self.path_vertices, self.path_starts, self.first_pieces = path_vertices, path_starts, first_pieces
-        self.piece_at, self.first_cells, self.lengths = piece_at, first_cells, lengths
-        self.only_next, self.only_previous = only_next, only_previous
+    def __init__(self, first_cells, first_pieces, piece_starts, list links):
+        self.first_cells, self.first_pieces, self.piece_starts = first_cells, first_pieces, piece_starts
+        cdef int32_t piece, source, target, count = self.first_cells.size() - 1
+        for piece in range(count):
+            self.piece_at.resize(self.first_cells[piece + 1], piece)
+        self.only_next.resize(count, -1)
+        self.only_previous.resize(count, -1)
+        for link in links:
+            source, target = link[0], link[1]
+            self.only_next[source] = target if self.only_next[source] == -1 else -2
+            self.only_previous[target] = source if self.only_previous[target] == -1 else -2
 
     cdef void expand(self, const int32_t *span, vector[int32_t] &pieces) except *:
         cdef int i
@@ -29,7 +39,8 @@ cdef class Classifier:
             for piece in range(max(first, self.first_pieces[vertex]), min(last + 1, self.first_pieces[vertex + 1])):
                 pieces.push_back(piece)
 
-    def classify(self, const int32_t[:, ::1] records, int groups, int cell):
+    def classify(self, const int32_t[:, ::1] records, path_vertices, path_starts, int groups, int cell):
+        self.path_vertices, self.path_starts = path_vertices, path_starts
         cdef vector[int32_t] left, right, members, starts, splits, spans, owners
         cdef KeyIndex index
         cdef Py_ssize_t record, i
@@ -51,7 +62,7 @@ cdef class Classifier:
                 left.insert(left.end(), right.begin(), right.end())
             if split:
                 for i in range(left.size() - 1):
-                    span += self.lengths[left[i]]
+                    span += self.piece_starts[left[i] + 1] - self.piece_starts[left[i]]
                 span += cell * (records[record, 6] - self.first_cells[left.back()])
                 span -= cell * (records[record, 2] - self.first_cells[left[0]])
                 span = span // SPAN_STEP * SPAN_STEP + SPAN_STEP // 2
@@ -68,17 +79,28 @@ cdef class Classifier:
         starts.push_back(members.size())
 
         cdef Py_ssize_t count = splits.size()
-        firsts = np.array([members[starts[i]] for i in range(count)], np.int32)
-        cdef int64_t[::1] order = np.argsort(firsts, kind="stable")
-        cdef vector[int32_t] ranks = vector[int32_t](count), sorted_members
-        table, counts = np.zeros((3, count + 1), np.int32), np.zeros((count, groups))
-        cdef int32_t[:, ::1] out = table
-        cdef double[:, ::1] total = counts
+        cdef vector[int32_t] class_starts = vector[int32_t](self.first_cells.size()), ranks = vector[int32_t](count), order = ranks
+        for i in range(count):
+            class_starts[members[starts[i]] + 1] += 1
+        for i in range(1, class_starts.size()):
+            class_starts[i] += class_starts[i - 1]
+        cdef vector[int32_t] cursors = class_starts, sorted_members, table = vector[int32_t](3 * count + 1)
+        for i in range(count):
+            ranks[i] = cursors[members[starts[i]]]
+            order[ranks[i]] = i
+            cursors[members[starts[i]]] += 1
         for i in range(count):
             entry = order[i]
-            ranks[entry] = i
             sorted_members.insert(sorted_members.end(), members.begin() + starts[entry], members.begin() + starts[entry + 1])
-            out[0, i + 1], out[1, i], out[2, i] = sorted_members.size(), splits[entry], spans[entry]
+            table[i + 1], table[count + 1 + i], table[2 * count + 1 + i] = sorted_members.size(), splits[entry], spans[entry]
+        cdef vector[double] counts = vector[double](count * groups)
         for record in range(records.shape[0]):
-            total[ranks[owners[record]], records[record, 0]] += records[record, 7] / 2.0
-        return to_array(sorted_members.data(), sorted_members.size(), np.int32), table[0], table[1, :count], table[2, :count], counts
+            counts[ranks[owners[record]] * groups + records[record, 0]] += records[record, 7] / 2.0
+        return (
+            class_starts,
+            to_array(sorted_members.data(), sorted_members.size(), np.int32),
+            to_array(table.data(), count + 1, np.int32),
+            to_array(table.data() + count + 1, count, np.int32),
+            to_array(table.data() + 2 * count + 1, count, np.int32),
+            to_array(counts.data(), counts.size(), np.float64).reshape(count, groups),
+        )

@@ -19,10 +19,10 @@ cdef class StepFinder:
     def __init__(self, double noise, double least, int margin, int reach):
         self.noise, self.least, self.margin, self.reach = noise, least, margin, reach
 
-    cdef inline double score(self, int low, int at, int high) noexcept nogil:
+    cdef inline double score(self, int low, int at, int high, double one_rate) noexcept nogil:
         """The log-likelihood ratio of two rates over one, discounted where depth makes any bias significant."""
         cdef double before = self.sums[at] - self.sums[low], after = self.sums[high] - self.sums[at]
-        cdef double ratio = fit(before, at - low) + fit(after, high - at) - fit(before + after, high - low)
+        cdef double ratio = fit(before, at - low) + fit(after, high - at) - one_rate
         return ratio / (1 + self.noise * (before + after) / (high - low))
 
     cdef void split(self, int low, int high, int vertex) except *:
@@ -30,9 +30,10 @@ cdef class StepFinder:
         cdef double score, best_score = self.least
         if self.sums[high] - self.sums[low] < self.least:
             return
+        cdef double one_rate = fit(self.sums[high] - self.sums[low], high - low)
         for at in range(low + self.margin, high - self.margin + 1):
             if self.sums[at + 1] > self.sums[at] or self.sums[at] > self.sums[at - 1]:
-                score = self.score(low, at, high)
+                score = self.score(low, at, high, one_rate)
                 if score > best_score:
                     best, best_score = at, score
         if best < 0:
@@ -40,7 +41,7 @@ cdef class StepFinder:
         self.split(low, best, vertex)
         near, far = max(low, best - self.reach), min(high, best + self.reach)
         self.steps.append((
-            vertex, best, self.score(near, best, far),
+            vertex, best, self.score(near, best, far, fit(self.sums[far] - self.sums[near], far - near)),
             (self.sums[best] - self.sums[near]) / (best - near), (self.sums[far] - self.sums[best]) / (far - best),
         ))
         self.split(best, high, vertex)

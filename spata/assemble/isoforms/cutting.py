@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spata.assemble.evidence.reading_frames import between_genes
 from spata.assemble.graph._fragments import CELL
@@ -35,14 +34,16 @@ def cut_pieces(
 ) -> Iterator[PieceGraph]:
     """One graph for each component. `ends` are further places to cut at: a vertex, and an offset in it."""
     cutting = _Cutting(threads, splicing, profile, known, ends)
-    pieces, links, firsts = cutting.pieces(), cutting.links(), cutting.first_pieces.tolist()
-    members, member_starts, splits, spans, counts = cutting.classes(links, 2 * len(profile.senses))
-    class_starts = np.searchsorted(members[member_starts[:-1]], np.arange(len(pieces) + 1)).astype(np.int32)
+    pieces, links, firsts = cutting.pieces(), cutting.links(), cutting.first_pieces
+    classifier = Classifier(cutting.cuts, firsts, cutting.starts, links)
+    class_starts, members, member_starts, splits, spans, counts = classifier.classify(
+        *threads.counter.fragments(), 2 * len(profile.senses), CELL
+    )
     sources, paths = [link.source for link in links], sorted(set(map(cutting.piece_path, known)))
-    for low, high in pairwise(firsts[vertex] for vertex in threads.component_starts):
+    for low, high in pairwise([firsts[vertex] for vertex in threads.component_starts]):
         first, last = class_starts[low], class_starts[high]
         own = slice(first, last)
-        starts = class_starts[low : high + 1] - first
+        starts = np.array([start - first for start in class_starts[low : high + 1]], np.int32)
         classes = Classes(
             low, starts, members, member_starts[first : last + 1], splits[own], spans[own], counts[own]
         )
@@ -55,7 +56,7 @@ def cut_pieces(
                 for source, target, support, joint in own_links
             ],
             classes,
-            tuple(tuple(piece - low for piece in path) for path in own_paths),
+            tuple([tuple(piece - low for piece in path) for path in own_paths]),
         )
 
 
@@ -79,12 +80,15 @@ class _Cutting:
         )
         cuts.update(self._cell(*end) for end in ends)
         self.cuts: list[int] = sorted(cuts)
-        self.first_cells = np.array(self.cuts, np.int32)
-        self.first_pieces = np.searchsorted(self.first_cells, threads.cells).astype(np.int32)
-        self.vertices = np.repeat(np.arange(len(threads.nodes)), np.diff(self.first_pieces))
-        self.offsets = (self.first_cells[:-1] - threads.cells[self.vertices]) * CELL
-        self.starts = np.append(threads.starts[self.vertices] + self.offsets, threads.starts[-1])
-        self.lengths = np.diff(self.starts).astype(np.int32)
+        self.first_pieces = [bisect_left(self.cuts, cell) for cell in self.cells]
+        origins = threads.starts.tolist()
+        self.places = [
+            (vertex, (cut - self.cells[vertex]) * CELL)
+            for vertex, (first, end) in enumerate(pairwise(self.first_pieces))
+            for cut in self.cuts[first:end]
+        ]
+        """Each piece's vertex, and its offset there."""
+        self.starts: list[int] = [origins[vertex] + offset for vertex, offset in self.places] + origins[-1:]
 
     def _cell(self, vertex: int, offset: int) -> int:
         cell: int = self.cells[vertex] + offset // CELL
@@ -130,21 +134,15 @@ class _Cutting:
     def pieces(self) -> list[Piece]:
         threads, pieces = self.threads, []
         pool, strays = threads.bases.tobytes(), threads.counter.stray_mates().tolist()
-        coverages = np.add.reduceat(threads.coverage, self.starts[:-1], dtype=np.int64) / self.lengths
-        for vertex, offset, (start, end), (cell, end_cell), coverage in zip(
-            self.vertices.tolist(),
-            self.offsets.tolist(),
-            pairwise(self.starts.tolist()),
-            pairwise(self.cuts),
-            coverages.tolist(),
-            strict=True,
-        ):
+        masses = np.add.reduceat(threads.coverage, self.starts[:-1], dtype=np.int64).tolist()
+        for number, (vertex, offset) in enumerate(self.places):
+            start, end = self.starts[number : number + 2]
             own = self.splicing.junctions.get(vertex, ())
             inside = [(at - offset, strand) for at, strand in own if 0 <= at - offset < end - start]
             junctions = [(at, int(threads.coverage[start + at])) for at, _ in inside]
             strand = inside[0][1] if inside else 0
-            rise, fall = self.rises.get(cell), self.falls.get(end_cell)
-            shadow = threads.nodes[vertex].shadow
+            rise, fall = self.rises.get(self.cuts[number]), self.falls.get(self.cuts[number + 1])
+            coverage, shadow = masses[number] / (end - start), threads.nodes[vertex].shadow
             bases, depths = pool[start:end], threads.coverage[start:end]
             pieces.append(
                 Piece(bases, coverage, shadow, strand, rise, fall, strays[vertex], junctions, depths)
@@ -152,12 +150,13 @@ class _Cutting:
         return pieces
 
     def links(self) -> list[Link]:
-        inner, firsts = np.flatnonzero(self.offsets), self.first_pieces.tolist()
+        firsts, coverage = self.first_pieces, self.threads.coverage
         links = [
-            Link(piece - 1, piece, support, Joint(odd=self.cuts[piece] in self.jumps))
-            for piece, support in zip(
-                inner.tolist(), self.threads.coverage[self.starts[inner]].tolist(), strict=True
+            Link(
+                piece - 1, piece, coverage.item(self.starts[piece]), Joint(odd=self.cuts[piece] in self.jumps)
             )
+            for piece, (_, offset) in enumerate(self.places)
+            if offset
         ]
         for source, target, support in self.threads.edges:
             links.append(
@@ -167,28 +166,5 @@ class _Cutting:
 
     def piece_path(self, known: KnownPath) -> Path:
         low, high = (bisect_left(self.cuts, cell) for cell in self._bounds(known))
-        spans = (self.first_pieces[vertex : vertex + 2].tolist() for vertex in known.vertices)
+        spans = (self.first_pieces[vertex : vertex + 2] for vertex in known.vertices)
         return tuple(piece for first, end in spans for piece in range(max(first, low), min(end, high)))
-
-    def classes(
-        self, links: list[Link], groups: int
-    ) -> tuple[
-        NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]
-    ]:
-        count = len(self.lengths)
-        following, preceding = [-1] * count, [-1] * count  # negative unless there is just one
-        for source, target, _, _ in links:
-            following[source] = target if following[source] == -1 else -2
-            preceding[target] = source if preceding[target] == -1 else -2
-        records, path_vertices, path_starts = self.threads.counter.fragments()
-        classifier = Classifier(
-            path_vertices,
-            path_starts,
-            self.first_pieces,
-            np.repeat(np.arange(count, dtype=np.int32), np.diff(self.first_cells)),
-            self.first_cells,
-            self.lengths,
-            np.array(following, np.int32),
-            np.array(preceding, np.int32),
-        )
-        return classifier.classify(records, groups, CELL)
