@@ -24,6 +24,7 @@ from spata.assemble.judgement.selection import LEAST_COVERAGE, View, select, sel
 from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
 from spata.assemble.methods.strategy import Strategy
+from spata.assemble.turns import Steps, Stepwise
 from spata.genome import GenomeIndex
 from spata.inputs import Method, Options
 from spata.model import Locus
@@ -55,16 +56,23 @@ class Graphs:
     splicing: Splicing = field(default_factory=Splicing)
 
 
-def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequence[int]) -> Iterator[Locus]:
+@Stepwise
+def assemble_bin(
+    reads: Bin, options: Options, profile: Profile, samples: Sequence[int]
+) -> Steps[list[Locus]]:
     """`samples` gives the sample of each library."""
-    built, method = build_graphs(reads, options, profile), STRATEGIES[options.method].call
+    built, method = (yield from build_graphs.steps(reads, options, profile)), STRATEGIES[options.method].call
     graphs, placer, cut = built.graphs, built.placer, options.min_confidence
+    yield
     given = [method(graph, placer, profile) if method else ([], []) for graph in graphs]
     proposed = [
         propose(graph, placer, profile, [call.path for call in calls])
         for graph, (calls, _) in zip(graphs, given, strict=True)
     ]
+    yield
     judge(proposed, placer, profile)
+    yield
+    loci = []
     for proposals, (calls, flags) in zip(proposed, given, strict=True):
         if method:
             calls = select_given(calls, proposals, cut)
@@ -75,12 +83,14 @@ def assemble_bin(reads: Bin, options: Options, profile: Profile, samples: Sequen
             flags = [] if proposals.finished else ["search_cut_short"]
         for locus in make_loci(proposals.graph, calls, placer, profile, samples):
             locus.flags = built.flags + flags
-            yield locus
+            loci.append(locus)
+    return loci
 
 
-def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
+@Stepwise
+def build_graphs(reads: Bin, options: Options, profile: Profile) -> Steps[Graphs]:
     strategy = STRATEGIES[options.method]
-    components, placer, complete = build_components(
+    components, placer, complete = yield from build_components.steps(
         reads.chunks,
         lambda bases: (
             Placer(reads.index, reads.windows, bases, profile.introns, profile.divergence)
@@ -97,7 +107,9 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Graphs:
     flags = [] if complete else ["reads_left_out"]
     if not components:
         return Graphs([], placer, None, flags)
+    yield
     threads = thread_fragments(components, reads.chunks(), profile)
+    yield
     known = (
         list(known_paths(threads, reads.annotation, placer, reads.windows))
         if reads.annotation and placer

@@ -188,7 +188,7 @@ def interrupt(*_):
     time.sleep(60)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-batches.assemble_bin, plan.SMALLEST_BATCH = interrupt, 1
+batches.assemble_bin.steps, plan.SMALLEST_BATCH = interrupt, 1
 pipeline.assemble([Library((Source.at(sys.argv[1]),))], Path(sys.argv[2]), threads=2)
 """
 

@@ -20,6 +20,7 @@ from spata.assemble.graph.patching import patch_and_cut
 from spata.assemble.graph.read_support import supported_graph
 from spata.assemble.graph.simplify import drop_tips, simplify, trim_filled_ends
 from spata.assemble.graph.unseen_junctions import close_gaps
+from spata.assemble.turns import Steps, Stepwise
 from spata.inputs import OPTION_RANGES, Options
 from spata.profile.model import Profile
 from spata.reads.packed import MarkedChunk
@@ -37,6 +38,7 @@ class Built(NamedTuple):
     """False if reads were left out."""
 
 
+@Stepwise
 def build_components(
     chunks: Callable[[], Iterable[MarkedChunk]],
     make_placer: Callable[[NDArray[np.uint8]], Placer | None],
@@ -48,7 +50,7 @@ def build_components(
     trim: Callable[[Graph], None] | None = None,
     mend: Callable[[Graph, Placer | None], None] | None = None,
     least_mass: float = 0,
-) -> Built:
+) -> Steps[Built]:
     """`make_placer` is given all the sequence that will be placed.
 
     `trim` is a method's own last step, and `mend` that of the long reads. Nothing is wanted that has
@@ -57,17 +59,26 @@ def build_components(
     if not (mend or any(mass >= least_mass for mass in accumulate(len(own.bases) for own in chunks()))):
         return Built([], None, True)
     options = _tolerant(options, profile.differences)
+    yield
     backbones = grow_backbones(chunks(), options, by_longest_overlap=by_longest_overlap)
     if len(backbones.bases) < FEWEST_BASES:
         return Built([], None, backbones.complete)
+    yield
     placer = make_placer(backbones.bases)
     if placer and backbones.guesses:
         backbones = grow_backbones(chunks(), options, guide=partial(misfit, placer))
-    twins = patch_and_cut(*bridge(backbones, placer, options.k), options)
+    yield
+    bridged, places = bridge(backbones, placer, options.k)
+    yield
+    twins = patch_and_cut(bridged, places, options)
+    del bridged, places
+    yield
     graph = supported_graph(twins, chunks(), profile)
+    yield
     simplify(graph, AlleleTest(placer, profile.heterozygosity, profile.stranded))
     if trim:
         trim(graph)
+    yield
     if placer:
         _mend_ends(graph, backbones, placer, profile, is_wanted)
     if mend:
