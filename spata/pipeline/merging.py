@@ -1,6 +1,7 @@
 """The last stage: from every batch's file to the result files."""
 
 import pickle
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,6 +14,7 @@ from spata.model import Locus
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.batches import BatchResult
 from spata.pipeline.plan import Plan
+from spata.pipeline.scratch import is_finished
 from spata.proteins.known import read_proteins
 from spata.proteins.naming import Search
 from spata.reads.limits import DEFAULT_LIMITS, Limits
@@ -33,11 +35,13 @@ def merge(
     limits: Limits = DEFAULT_LIMITS,
     threads: int = 1,
     monitor: Monitor = SILENT,
+    assembling: Iterator[int] | None = None,
 ) -> dict[str, Any]:
     """Write the result files from the batches' files, given in order, and return the summary.
 
     Genes are named after the known `proteins`, whose search alone uses `threads`. The report calls the job
-    `name`, and the genome `genome_name` in place of its file's.
+    `name`, and the genome `genome_name` in place of its file's. If batches are still being assembled,
+    `assembling` yields how many are left, whenever one's file is marked finished.
     """
     plan = Plan.load(work)
     run = RunRecord(plan.options, warnings=plan.warnings, name=name, **plan.record)
@@ -47,10 +51,22 @@ def merge(
         run.genome["stored_as"] = genome_name
     search = _open_search(proteins, run, limits, threads, monitor) if proteins else None
 
+    waited = 0.0
+
+    def wait_for(done: int) -> None:
+        nonlocal assembling, waited
+        waited -= time.monotonic()
+        while assembling and (done == len(results) - 1 or not is_finished(results[done])):
+            if not next(assembling, 0):
+                assembling = None
+        waited += time.monotonic()
+        if not assembling:
+            monitor.progress("merge", done / len(results))
+
     def loci() -> Iterator[Locus]:
         number, counted = 0, [0.0, 0.0]
         for done, path in enumerate(results):
-            monitor.progress("merge", done / len(results))
+            wait_for(done)
             result: BatchResult = pickle.loads(path.read_bytes())
             run.seconds["assemble"] += result.seconds
             for skipped, fragments in result.skipped.items():
@@ -69,7 +85,7 @@ def merge(
             left -= run.fates[fate]
         run.fates["background"] = left
 
-    return write_results(loci(), run, index, out, monitor, search)
+    return write_results(loci(), run, index, out, monitor, search, lambda: time.monotonic() - waited)
 
 
 def check_proteins(proteins: Source, limits: Limits = DEFAULT_LIMITS) -> None:

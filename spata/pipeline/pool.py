@@ -20,8 +20,11 @@ from spata.processes import CHECK_SECONDS
 
 def assemble_batches(
     work: Path, index: GenomeIndex | None, targets: list[Path], threads: int, monitor: Monitor
-) -> None:
-    """Assembles each batch whose target is not finished. If a process is killed, half as many go on."""
+) -> Generator[int, None, None]:
+    """Assembles each batch whose target is not finished, and yields how many are left, while any is.
+
+    Other processes work on meanwhile. If one is killed, half as many go on.
+    """
     is_forked = threads > 1 and len(targets) > 1
     while left := {batch: target for batch, target in enumerate(targets) if not is_finished(target)}:
         threads = min(threads, len(left))
@@ -33,6 +36,8 @@ def assemble_batches(
             with closing(finished):
                 for done, _ in enumerate(finished, len(targets) - len(left) + 1):
                     monitor.progress("assemble", done / len(targets))
+                    if done < len(targets):
+                        yield len(targets) - done
             return
         except BrokenProcessPool:
             killed = "An assembly process was killed, most likely for lack of memory."

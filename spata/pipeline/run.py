@@ -1,6 +1,8 @@
 """Every stage in turn, on one machine."""
 
+from collections import deque
 from collections.abc import Collection, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -64,15 +66,21 @@ def assemble(
                 )
             batches = _run_stages(job, index, stages, threads, monitor)
             (home / RESULTS).mkdir()
-            summary = merge(
-                stages / BINS,
-                batches,
-                index,
-                home / RESULTS,
-                proteins=proteins,
-                threads=threads,
-                monitor=monitor,
-            )
+            with closing(assemble_batches(stages / BINS, index, batches, threads, monitor)) as assembling:
+                # Writing keeps up with the assembly, unless that has the only core or the search needs all.
+                is_beside = threads > 1 and not proteins and next(assembling, 0)
+                if not is_beside:
+                    deque(assembling, maxlen=0)
+                summary = merge(
+                    stages / BINS,
+                    batches,
+                    index,
+                    home / RESULTS,
+                    proteins=proteins,
+                    threads=threads,
+                    monitor=monitor,
+                    assembling=assembling if is_beside else None,
+                )
             publish(home / RESULTS, out, keep, monitor)
             resumable = False
         finally:
@@ -85,7 +93,7 @@ def assemble(
 def _run_stages(
     job: Job, index: GenomeIndex | None, stages: Path, threads: int, monitor: Monitor
 ) -> list[Path]:
-    """Up to the last. Returns the batches' files."""
+    """Up to the assembly. Returns the batches' files, of which some may be finished."""
     scan, bins = stages / SCAN, stages / BINS
     if not _can_go_on(job, index, stages, monitor):
         remove(stages)
@@ -111,7 +119,6 @@ def _run_stages(
     batches = [stages / f"batch-{batch.number}" for batch in Plan.load(bins).batches]
     if done := sum(map(is_finished, batches)):
         monitor.announce(f"{done:,} of {len(batches):,} batches are assembled already.")
-    assemble_batches(bins, index, batches, threads, monitor)
     return batches
 
 

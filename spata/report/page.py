@@ -1,9 +1,10 @@
 """report.html: the summary as one page that needs no other file. The portal shows the same sections."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from spata.report import plots, wording
 from spata.report.methods import methods_paragraph
@@ -30,7 +31,15 @@ def make_environment(*folders: Path) -> Environment:
     return environment
 
 
+@cache
+def report_template() -> Template:
+    environment = make_environment()
+    for name in environment.list_templates(["html"]):
+        environment.get_template(name)
+    return environment.get_template("report.html")
+
+
 def write_page(summary: dict[str, Any], target: Path) -> None:
     style = (TEMPLATES / "base.css").read_text(encoding="utf-8")
-    page = make_environment().get_template("report.html").render(summary=summary, style=style)
+    page = report_template().render(summary=summary, style=style)
     target.write_text(page, encoding="utf-8")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -77,20 +77,22 @@ def write_results(
     out: Path,
     monitor: Monitor = SILENT,
     search: Search | None = None,
+    clock: Callable[[], float] = time.monotonic,
 ) -> dict[str, Any]:
     """Writes every result file into `out` and returns the summary. No locus is kept once it is written.
 
-    `search` gives proteins their best matches among known ones.
+    `search` gives proteins their best matches among known ones. The stage is timed by `clock`.
     """
     # Imported late, so that reading RESULT_FILES loads neither numpy nor the template engine.
     from spata.proteins.naming import with_codings
     from spata.report.counts import write_counts
-    from spata.report.page import write_page
+    from spata.report.page import report_template, write_page
     from spata.report.samples import multiqc_table
     from spata.report.summary import summarize
     from spata.report.writer import LocusWriter
 
-    began = time.monotonic()
+    began = clock()
+    report_template()  # compiled now, while the first loci may still be assembled
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         writer = LocusWriter(out, index, stack, run)
@@ -106,7 +108,7 @@ def write_results(
     write_rows(out, tally.rows)
 
     summary = summarize(run, tally, totals)
-    summary["seconds"].setdefault("merge", round(time.monotonic() - began, 2))
+    summary["seconds"].setdefault("merge", round(clock() - began, 2))
     # Read back, so that callers get plain JSON values, the same as the file's.
     plain: dict[str, Any] = orjson.loads(_write_json(summary, out / "summary.json"))
     _write_json(multiqc_table(plain["sample_statistics"]), out / "spata_mqc.json")

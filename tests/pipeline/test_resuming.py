@@ -1,6 +1,7 @@
 """Runs that are stopped, killed, repeated or changed, as on a cluster."""
 
 import errno
+import multiprocessing
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import sys
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import psutil
@@ -21,6 +23,7 @@ from spata.inputs import Library, Options, Source
 from spata.localize import index
 from spata.monitor import Monitor
 from spata.pipeline import identity, localization, plan, pool, run, scratch
+from spata.report.writer import LocusWriter
 from spata.sample import write_sample
 from tests.harness.processes import is_alive, wait_until
 
@@ -291,6 +294,21 @@ def test_fewer_processes_go_on_when_one_is_killed(small, whole, tmp_path, monkey
     shutil.rmtree(tmp_path / "out")
     assert "Going on with 1 at a time" in assemble(small, tmp_path / "out", threads=2)
     assert content(tmp_path / "out") == whole
+
+
+def test_results_are_written_while_the_last_batch_is_assembled(small, whole, tmp_path, monkeypatch):
+    def after_the_first_locus(work, batch, *arguments):
+        if batch == BATCHES - 1:
+            assert written.wait(30)
+        pipeline.assemble_batch(work, batch, *arguments)
+
+    written, add, stages, monitor = multiprocessing.Event(), LocusWriter.add, [], Listener()
+    monkeypatch.setattr(pool, "assemble_batch", after_the_first_locus)
+    monkeypatch.setattr(LocusWriter, "add", lambda *arguments: (add(*arguments), written.set()))
+    monitor.progress = lambda stage, _: stages.append(stage)
+    assemble(small, tmp_path, monitor, threads=2)
+    assert content(tmp_path) == whole
+    assert [stage for stage, _ in groupby(stages)][-3:] == ["localize", "assemble", "merge"]
 
 
 COMMAND = """
