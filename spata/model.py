@@ -24,7 +24,7 @@ class Block(NamedTuple):
 @dataclass
 class Vertex:
     sequence: str
-    """Upper case from the reads; lower case where a gap was filled from the genome."""
+    """Upper case from the reads; lower case where a gap was filled from the genome or long reads."""
     coverage: float
     blocks: list[Block] = field(default_factory=list)
     junction_reads: list[tuple[int, int]] = field(default_factory=list)

@@ -3,7 +3,7 @@
 from spata.reads.chunk import DOUBTFUL, UNKNOWN
 
 FILLED = 16
-"""Set on a base that came from the genome because no read covers it."""
+"""Set on a base that came from the genome or long reads, because no short read covers it."""
 REPEAT = 32
 """Set on a base of a sequence that has many diverged copies in its bin."""
 
@@ -38,7 +38,7 @@ def reverse_complement(codes: bytes) -> bytes:
 
 
 def filled(codes: bytes) -> bytes:
-    """Marked as taken from the genome."""
+    """Marked as taken from the genome or long reads."""
     return codes.translate(_FILL)
 
 

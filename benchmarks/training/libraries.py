@@ -65,8 +65,14 @@ class Protocol:
         )
 
 
-def simulate(organism: Organism, protocol: Protocol, folder: Path, rng: Random) -> list[Path]:
-    """Write the reads, which are returned, and truth.fa."""
+def simulate(
+    organism: Organism,
+    protocol: Protocol,
+    folder: Path,
+    rng: Random,
+    rna: list[tuple[Bases, float]] | None = None,
+) -> list[Path]:
+    """Write the reads, which are returned, and truth.fa. `rna` gets the mature molecules and their levels."""
     other = Organism(mutated(organism.genome, float(rng.choice((0, 0.001, 0.001, 0.004))), rng), [])
     truth, molecules, nascent = [], [], []
     for gene, exons, coverage in _expressed(organism, protocol, rng):
@@ -77,6 +83,8 @@ def simulate(organism: Organism, protocol: Protocol, folder: Path, rng: Random) 
         if len(exons) > 1:
             rate = protocol.pre_mrna * np.random.default_rng(gene.isoforms[0][0]).lognormal(0, 0.7)
             nascent.append((organism.spell(gene.strand, ((exons[0][0], exons[-1][1]),)), coverage * rate))
+    if rna is not None:
+        rna += molecules
     molecules = [(np.append(bases, np.zeros(40, np.uint8)), coverage) for bases, coverage in molecules]
     dna = min(
         protocol.dna, MOST_DNA * sum(len(own) * depth for own, depth in molecules) / len(organism.genome)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,13 @@ from spata.assemble.isoforms.splicing import Splicing, find_splicing
 from spata.assemble.judgement.judging import judge
 from spata.assemble.judgement.loci import make_loci
 from spata.assemble.judgement.selection import LEAST_COVERAGE, View, select, select_given
+from spata.assemble.long.alignment import Alignments
+from spata.assemble.long.ends import find_ends
+from spata.assemble.long.gaps import fill_gaps
+from spata.assemble.long.model import Habits, LongReads
+from spata.assemble.long.paths import long_paths
+from spata.assemble.long.traces import Trace, on_pieces, trace_reads
+from spata.assemble.long.weighing import count_whole, weigh
 from spata.assemble.methods.exhaustive import EXHAUSTIVE
 from spata.assemble.methods.isotree import ISOTREE
 from spata.assemble.methods.strategy import Strategy
@@ -45,6 +53,7 @@ class Bin:
     annotation: Annotation | None = None
     share: float = 1
     """Of the bin's fragments, if `chunks` gives only a sample."""
+    long: LongReads | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,8 @@ class Graphs:
     threads: Threads | None
     flags: list[str]
     splicing: Splicing = field(default_factory=Splicing)
+    traces: list[list[Trace]] = field(default_factory=list)
+    """The long reads on each graph."""
 
 
 @Stepwise
@@ -63,17 +74,21 @@ def assemble_bin(
     """`samples` gives the sample of each library."""
     built, method = (yield from build_graphs.steps(reads, options, profile)), STRATEGIES[options.method].call
     graphs, placer, cut = built.graphs, built.placer, options.min_confidence
+    habits = reads.long.habits if reads.long else Habits()
     yield
     given = [method(graph, placer, profile) if method else ([], []) for graph in graphs]
     proposed = [
-        propose(graph, placer, profile, [call.path for call in calls])
-        for graph, (calls, _) in zip(graphs, given, strict=True)
+        propose(graph, placer, profile, [call.path for call in calls] + long_paths(graph, traces, habits))
+        for graph, traces, (calls, _) in zip(graphs, built.traces, given, strict=True)
     ]
     yield
     judge(proposed, placer, profile)
     yield
+    for proposals, traces in zip(proposed, built.traces, strict=True):
+        weigh(proposals, traces, habits, profile.stranded)
+    yield
     loci = []
-    for proposals, (calls, flags) in zip(proposed, given, strict=True):
+    for proposals, traces, (calls, flags) in zip(proposed, built.traces, given, strict=True):
         if method:
             calls = select_given(calls, proposals, cut)
         else:
@@ -81,6 +96,7 @@ def assemble_bin(
                 proposals, list(_judged_views(proposals.graph, placer, profile, samples)), cut, profile
             )
             flags = [] if proposals.finished else ["search_cut_short"]
+        count_whole(proposals.graph, calls, traces, habits)
         for locus in make_loci(proposals.graph, calls, placer, profile, samples):
             locus.flags = built.flags + flags
             loci.append(locus)
@@ -89,7 +105,7 @@ def assemble_bin(
 
 @Stepwise
 def build_graphs(reads: Bin, options: Options, profile: Profile) -> Steps[Graphs]:
-    strategy = STRATEGIES[options.method]
+    strategy, long = STRATEGIES[options.method], Alignments(reads.long) if reads.long else None
     components, placer, complete = yield from build_components.steps(
         reads.chunks,
         lambda bases: (
@@ -103,6 +119,7 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Steps[Graphs
         by_longest_overlap=strategy.by_longest_overlap,
         trim=strategy.trim,
         least_mass=LEAST_MASS,
+        mend=partial(fill_gaps, long, profile.stranded) if long else None,
     )
     flags = [] if complete else ["reads_left_out"]
     if not components:
@@ -116,8 +133,15 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Steps[Graphs
         else []
     )
     splicing = find_splicing(threads, placer)
-    graphs = [graph for graph in cut_pieces(threads, splicing, profile, known) if len(graph.classes.counts)]
-    return Graphs(graphs, placer, threads, flags, splicing)
+    traces = trace_reads(long, threads) if long else []
+    ends = list(find_ends(traces, threads, long.reads.habits)) if long else []
+    graphs = list(cut_pieces(threads, splicing, profile, known, ends))
+    kept = [
+        own
+        for own in zip(graphs, on_pieces(traces, threads, graphs), strict=True)
+        if len(own[0].classes.counts)
+    ]
+    return Graphs([graph for graph, _ in kept], placer, threads, flags, splicing, [own for _, own in kept])
 
 
 def _judged_views(

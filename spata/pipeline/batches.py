@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spata.annotation import Annotation
+from spata.assemble.long.model import Habits, Usage
 from spata.assemble.route import assemble_bin
 from spata.assemble.turns import Steps, take_turns
 from spata.genome import GenomeIndex
 from spata.model import Locus
 from spata.monitor import SILENT, Monitor
+from spata.pipeline.long_reads import LongStore
 from spata.pipeline.plan import ANNOTATION_FILE, BinStore, Plan
 
 GROUP_BINS, GROUP_FRAGMENTS = 64, 4000
@@ -27,6 +29,7 @@ class BatchResult:
     skipped: dict[int, int] = field(default_factory=dict)
     """The fragments of each bin that was left out."""
     seconds: float = 0
+    long_reads: Usage = field(default_factory=Usage)
 
 
 def assemble_batch(
@@ -43,20 +46,27 @@ def assemble_batch(
     plan, result = Plan.load(work), BatchResult()
     annotation = Annotation.load(work / ANNOTATION_FILE) if plan.record["annotation"] else None
     store = BinStore(work, index, annotation)
+    known = plan.record.get("long_reads")
+    long = known and LongStore(work, Habits(**known["habits"]), result.long_reads)
     numbers = range(plan.batches[batch].first_bin, plan.batches[batch].end_bin)
 
     def way(number: int) -> Steps[list[Locus]]:
-        if number in skip:
-            result.skipped[number] = int(store.fragments[number])
+        if not (members := long.members(number) if long else [number]):
             return []
-        loci = yield from assemble_bin.steps(store.open(number), plan.options, plan.profile, plan.samples)
+        if number in skip:
+            result.skipped[number] = int(store.fragments[members].sum())
+            return []
+        reads = long.open(store, number) if long else store.open(number)
+        loci = yield from assemble_bin.steps(reads, plan.options, plan.profile, plan.samples)
         for locus in loci:
+            for transcript in locus.transcripts if long else ():
+                transcript.long_reads = transcript.long_reads or 0
             if annotation:
                 annotation.label(locus)
             monitor.check()
         return loci
 
-    for group in _groups(numbers, store.fragments):
+    for group in _groups(numbers, long.weights(store.fragments) if long else store.fragments):
         monitor.progress("assemble", (group[0] - numbers[0]) / len(numbers))
         for loci in take_turns({number: way(number) for number in group}, monitor.starting_bin):
             result.loci += loci

@@ -24,6 +24,7 @@ from spata.localize.queries import Queries, chunk_file
 from spata.localize.rounds import round_folder
 from spata.localize.stretches import Stretches
 from spata.monitor import SILENT, Monitor
+from spata.pipeline.long_reads import route_long_reads
 from spata.pipeline.plan import ANNOTATION_FILE, BinStore, Plan, pack_batches
 from spata.pipeline.scan import MATCHED, Scan, scan_reads
 from spata.pipeline.scratch import is_finished, making
@@ -145,6 +146,9 @@ def bin_reads(
     found = _survey(BinStore(work, index) if len(bins.costs) else None, facts, options)
     on_genome = bins.fragments_on_genome(stretches, len(facts))
     localization = _localization(bins, anchors, sum(on_genome))
+    if long := known.get("long_reads"):
+        routed = route_long_reads(scan, work, BinStore(work, index), options, found.profile, monitor)
+        known = known | {"long_reads": long | routed}
     warnings = [*_genome_warnings(index, localization), *scanned.warnings, *found.warnings]
     seconds += known["seconds"]["localize"] + time.monotonic() - started
     too_sparse = sum(library.fragments for library in facts) - int(bins.fragments.sum())

@@ -13,6 +13,7 @@ from spata.inputs import Source
 from spata.model import Locus
 from spata.monitor import SILENT, Monitor
 from spata.pipeline.batches import BatchResult
+from spata.pipeline.long_reads import record_usage
 from spata.pipeline.plan import Plan
 from spata.pipeline.scratch import is_finished
 from spata.proteins.known import read_proteins
@@ -64,11 +65,12 @@ def merge(
             monitor.progress("merge", done / len(results))
 
     def loci() -> Iterator[Locus]:
-        number, counted = 0, [0.0, 0.0]
+        number, counted, usages = 0, [0.0, 0.0], []
         for done, path in enumerate(results):
             wait_for(done)
             result: BatchResult = pickle.loads(path.read_bytes())
             run.seconds["assemble"] += result.seconds
+            usages.append(result.long_reads)
             for skipped, fragments in result.skipped.items():
                 run.fates["skipped"] += fragments
                 run.warnings.append(
@@ -84,6 +86,8 @@ def merge(
             run.fates[fate] = min(left, round(count))
             left -= run.fates[fate]
         run.fates["background"] = left
+        if run.long_reads:
+            record_usage(run, usages)
 
     return write_results(loci(), run, index, out, monitor, search, lambda: time.monotonic() - waited)
 

@@ -83,7 +83,7 @@ def check_long_reads(
         if kind_of_reads(source, limits) == "short":
             raise InputError(
                 f"{source.name} was given as long reads, but none of its first reads has over {SURELY_SHORT} "
-                "bases. Give it among the short reads (-1, -2 or -U)."
+                "bases. Give it among the short reads."
             )
         with Stream(source, limits, needs_end_marker=False) as stream:
             if not stream.is_bam:  # whose first batch may take a sort of the whole file
@@ -100,15 +100,14 @@ class LongReader:
         self.files: list[FileStatistics] = []
         self._sources, self._limits, self._monitor, self._scratch = sources, limits, monitor, scratch
 
-    def batches(self) -> Generator[tuple[int, Records], None, None]:
-        """Each with the number of its file."""
-        for number, source in enumerate(self._sources):
+    def batches(self) -> Generator[Records, None, None]:
+        for source in self._sources:
             with Stream(source, self._limits, needs_end_marker=False) as stream:
                 file = _file(stream, self._limits, self._monitor, self._scratch)
                 with closing(file.batches()) as batches:
                     for batch in batches:
                         self._monitor.check()
-                        yield number, batch.select(slice(0, None, 2)) if file.bam else batch
+                        yield batch.select(slice(0, None, 2)) if file.bam else batch
                 if stream.is_bam and stream.lacks_end_marker:
                     raise DamagedFile(source.name, "is cut off (its BGZF end marker is missing)")
                 self.files.append(file.statistics())

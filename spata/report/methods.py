@@ -32,6 +32,7 @@ def methods_paragraph(summary: dict[str, Any]) -> str:
         f"a share of at most e1 = {options['e1']} differing beyond the libraries' own errors and at most "
         f"e2 = {options['e2']} in a row, and {HOW_PATHS_WERE_CHOSEN[options['method']]} "
         f"(method {options['method']}).",
+        _long_reads(summary.get("long_reads")),
         f"Sequences with a confidence (the modelled chance of being a whole, true transcript) under "
         f"{options['min_confidence']} were set aside as fragments."
         if assembly.get("mean_confidence") is not None
@@ -75,6 +76,18 @@ def _localization(summary: dict[str, Any]) -> str:
         f"Reads were localized on the genome {genome} with {bowtie2}{index}, aligning {aligned}, and "
         f"grouped into loci, which part where over d = {options['d']} bases have no read and no pair links "
         "across."
+    )
+
+
+def _long_reads(long: dict[str, Any] | None) -> str:
+    if not long:
+        return ""
+    if not long["used"]:
+        return f"None of the {counted(long['reads'], 'long read')} given matched the graphs."
+    return (
+        f"Of {counted(long['reads'], 'long read')}, {long['used']:,} were aligned to the graphs, with "
+        f"{percent(long['error_rate'])} errors. They filled gaps in coverage, proposed paths and ends, and "
+        "counted as evidence for each transcript, but not towards its abundance."
     )
 
 

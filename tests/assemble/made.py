@@ -88,7 +88,7 @@ class Result:
         )
 
 
-def run(folder, reads, genome=None, annotation=None, **options):
+def run(folder, reads, genome=None, annotation=None, long_reads=(), **options):
     """`reads` are pairs or libraries; `genome` is a sequence or a list of scaffolds."""
     libraries = reads if isinstance(reads[0], Library) else [write_library(folder, reads)]
     if genome:
@@ -98,7 +98,12 @@ def run(folder, reads, genome=None, annotation=None, **options):
         )
     out = folder / "out"
     summary = pipeline.assemble(
-        libraries, out, genome=genome, annotation=annotation, options=Options(**options)
+        libraries,
+        out,
+        genome=genome,
+        annotation=annotation,
+        options=Options(**options),
+        long_reads=long_reads,
     )
     loci = json.loads((out / "graphs.json").read_bytes())["loci"]
     records = [

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from spata.sequence import reverse_complement
+
 
 @dataclass(slots=True, eq=False)
 class Node:
@@ -18,6 +20,11 @@ class Node:
     @property
     def coverage(self) -> float:
         return self.mass / len(self.sequence)
+
+    def turn(self) -> None:
+        """To the other strand. The rest of its component must follow."""
+        self.sequence = reverse_complement(self.sequence)
+        self.successors, self.predecessors = self.predecessors, self.successors
 
 
 class Graph:
@@ -46,6 +53,16 @@ class Graph:
         for source in list(node.predecessors):
             self.disconnect(source, node)
         del self.nodes[node]
+
+    def split(self, node: Node, offset: int) -> Node:
+        """The node keeps the bases before `offset`, and leads to a new one with the rest."""
+        coverage, rest = node.coverage, node.sequence[offset:]
+        following = self.add(Node(rest, coverage * len(rest), node.shadow, node.successors))
+        for target in following.successors:
+            target.predecessors[following] = target.predecessors.pop(node)
+        node.sequence, node.mass, node.successors = node.sequence[:offset], coverage * offset, {}
+        self.connect(node, following, coverage)
+        return following
 
     def compact(self) -> None:
         """The papers' Merge_Vertices: join nodes that are connected only to each other."""

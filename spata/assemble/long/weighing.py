@@ -1,0 +1,74 @@
+"""Correct each candidate's confidence by what the long reads say, and count those that follow it whole.
+
+The short reads' log odds are the prior. Two sets of trees add to it, as in judgement/confidence.py: the first
+sees a candidate alone, and the second beside the surer ones. `benchmarks/fit_long_reads.py` makes the file.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import orjson
+
+from spata.assemble.isoforms.candidates import Call
+from spata.assemble.isoforms.pieces import PieceGraph
+from spata.assemble.isoforms.proposals import Proposals
+from spata.assemble.judgement.confidence import Trees, chance
+from spata.assemble.judgement.outlines import Outline, best_versions
+from spata.assemble.long.features import Columns, Comparison, gather, second_look
+from spata.assemble.long.model import Habits
+from spata.assemble.long.traces import Trace
+
+MODEL_FILE = Path(__file__).with_name("weights.json")
+FAINTEST = 0.005
+"""A candidate with a lower first confidence is not looked at again."""
+
+
+def weigh(proposals: Proposals, traces: Sequence[Trace], habits: Habits, stranded: bool) -> None:
+    """A graph without long reads keeps its confidences."""
+    if not traces:
+        return
+    calls = [own.call for own in proposals.chosen + proposals.others]
+    evidence = gather(Comparison(proposals.graph, traces, calls, habits, stranded), len(proposals.chosen))
+    first, second = _shipped_model()
+    odds = (evidence.columns["prior"] + first.log_odds(_rows(evidence.columns))).tolist()
+    for call, own in zip(calls, odds, strict=True):
+        call.confidence = chance(own)
+    left = {
+        number: Outline.of(proposals.graph, call)
+        for number, call in enumerate(calls)
+        if call.confidence >= FAINTEST
+    }
+    if versions := surest_versions(left, odds):
+        columns = second_look(evidence, list(versions), [chance(odds[number]) for number in versions])
+        for (number, others), change in zip(versions.items(), second.log_odds(_rows(columns)), strict=True):
+            for own in number, *others:
+                calls[own].confidence = chance(odds[own] + change)
+
+
+def surest_versions(outlines: dict[int, Outline], odds: Sequence[float]) -> dict[int, list[int]]:
+    """`best_versions` of some candidates, by their numbers among all."""
+    numbers = list(outlines)
+    found = best_versions(list(outlines.values()), [odds[number] for number in numbers])
+    return {numbers[best]: [numbers[other] for other in others] for best, others in found.items()}
+
+
+def count_whole(graph: PieceGraph, calls: list[Call], traces: Sequence[Trace], habits: Habits) -> None:
+    """A read that is whole for several calls counts for the surest."""
+    if calls and traces:
+        calls = sorted(calls, key=lambda call: -call.confidence)
+        whole = Comparison(graph, traces, calls, habits, False).whole
+        counts = np.bincount(whole.argmax(axis=1)[whole.any(axis=1)], minlength=len(calls))
+        for call, count in zip(calls, counts.tolist(), strict=True):
+            call.long_reads = count
+
+
+def _rows(columns: Columns) -> list[dict[str, float]]:
+    return [dict(zip(columns, row, strict=True)) for row in np.array(list(columns.values())).T.tolist()]
+
+
+@cache
+def _shipped_model() -> tuple[Trees, Trees]:
+    model = orjson.loads(MODEL_FILE.read_bytes())
+    return Trees.of(model["first"]), Trees.of(model["second"])
