@@ -19,6 +19,7 @@ cdef enum:
     WORD = 6  # bases of an unseeded exon's start that must match exactly
     DIVERGED_WORD = 2
     SHORTEST_RUN = 4  # so many bases in a row that repeat the one to four before them say nothing of a place
+    BLOCK = 64  # places on the genome that are ruled out together
     A = 0
 
 cdef double UNEXPLAINED_BITS = 14  # what it costs to leave bases between two exons unplaced, but for a relative
@@ -32,6 +33,17 @@ cdef double DROP_BITS = 24
 cdef double WORTHWHILE = 0.05  # the odds of an exon further on at which a search stops
 cdef double LEAST_DIVERGENCE = 0.002  # thin sequence has errors even on its own genome
 cdef double INDEL_SHARE = 0.01  # indels of one length, for each mismatch
+
+
+cdef inline bint begins_in_block(const uint8_t *bases, const uint8_t *word) noexcept nogil:
+    """Do six bases occur at any place of a block? Without branches, so that compilers compare many at once."""
+    cdef uint8_t least = 0xFF, unlike
+    cdef int i
+    for i in range(BLOCK):
+        unlike = (bases[i] ^ word[0]) | (bases[i + 1] ^ word[1]) | (bases[i + 2] ^ word[2])
+        unlike |= (bases[i + 3] ^ word[3]) | (bases[i + 4] ^ word[4]) | (bases[i + 5] ^ word[5])
+        least = unlike if unlike < least else least
+    return not least
 
 
 @cython.final
@@ -168,11 +180,17 @@ cdef class Junctions:
         memcpy(<uint8_t *>&head + (8 - size if step > 0 else 0), &pattern[0] if step > 0 else &flipped[0], size)
         memset(<uint8_t *>&mask + (8 - size if step > 0 else 0), 0xFF, size)
         cdef const uint8_t *at = &self.sites.genome[first + count - 8 if step > 0 else -first - count]
-        for site in range(first, last + 1):
-            memcpy(&word, at, 8)
-            if word & mask == head:
-                return site
-            at += step
+        cdef int lead = 8 - size if step > 0 else 0
+        while first <= last:
+            if last - first >= BLOCK and size >= 6 and not begins_in_block(at + lead - (step < 0) * (BLOCK - 1), <uint8_t *>&head + lead):
+                first, at = first + BLOCK, at + step * BLOCK
+                continue
+            for site in range(first, min(last + 1, first + BLOCK)):
+                memcpy(&word, at, 8)
+                if word & mask == head:
+                    return site
+                at += step
+            first += BLOCK
         return last + 1
 
     cdef int64_t worthwhile(self, double bits) noexcept nogil:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.algorithm cimport lower_bound, reverse
 from libcpp.vector cimport vector
@@ -17,6 +18,7 @@ cdef enum:
 cdef enum:
     MAX_TRIES = 3  # a read may join and leave one backbone this often, or a tandem repeat would never end
     MAX_CANDIDATES = 400  # reads looked at for one k-mer
+    THIN_KMERS = 8192  # up to here, room is made as if no two reads shared one
     WELL_READ = 8  # on a backbone of so many reads, a base that only one covers is doubtful
     SURE_VOTE = 4  # a good base outweighs this many doubtful ones
     CLIP = 12  # bases at either end of a read that may be foreign
@@ -43,6 +45,11 @@ cdef struct Laid:
     const uint8_t *bases
     Errors errors
     uint8_t state  # before it was laid
+
+
+cdef struct Entry:  # a k-mer of a read
+    int32_t read  # as in `Laid`
+    int32_t offset
 
 
 cdef struct Phase:  # how a fragment stands to one backbone
@@ -91,6 +98,7 @@ def overlaps(const uint8_t[::1] a, const uint8_t[::1] b, double e1, int e2):
     return tolerable(&errors, a.shape[0], e1, e2)
 
 
+@cython.final
 cdef class Grower:
     cdef:
         int k, e2, longest_read
@@ -100,9 +108,11 @@ cdef class Grower:
         const int64_t[::1] offsets
         const uint8_t[::1] forward
         vector[uint8_t] backward, state, tries, foreign, backbone
-        vector[int32_t] last_backbone, entry_reads
-        vector[uint16_t] entry_offsets
-        KeyIndex index
+        vector[int32_t] last_backbone
+        KeyIndex index  # numbers the k-mers
+        vector[Entry] entries  # by k-mer, and then the last read first
+        vector[int32_t] entry_starts
+        vector[int32_t] first_kmers  # the number of each read's, on either strand
         vector[Laid] growing, laid
         vector[Phase] phases
         vector[int] sites
@@ -130,15 +140,13 @@ cdef class Grower:
         self.phases.resize(count // 2 + 1, Phase(-1, 0, 0))
         self.layout.resize(3 * count, -1)
         self.starts.push_back(0)
-        self.index.reserve(self.forward.shape[0] // 32)
         for read in range(count):
             if self.length(read) < k:
                 self.state[read] = TAKEN
                 continue
             self.longest_read = max(self.longest_read, self.length(read))
             reverse_complement(self.bases(2 * read), self.length(read), &self.backward[self.offsets[read]])
-            self.enter(2 * read)
-            self.enter(2 * read + 1)
+        self.index_reads()
 
     cdef inline int length(self, int32_t read) noexcept nogil:
         return self.offsets[read + 1] - self.offsets[read]
@@ -148,16 +156,40 @@ cdef class Grower:
             return &self.backward[self.offsets[oriented >> 1]]
         return &self.forward[self.offsets[oriented >> 1]]
 
-    cdef void enter(self, int32_t oriented) except *:
-        """Index the read's first k-mer, and a few more in case that one holds an error."""
-        cdef int offset = 0, last = min(self.length(oriented >> 1) - self.k, 3 * self.k)
-        while True:
-            self.index.add(kmer_at(self.bases(oriented) + offset, self.k))
-            self.entry_reads.push_back(oriented)
-            self.entry_offsets.push_back(offset)
-            if offset == last:
-                return
-            offset = min(last, offset + (self.k if offset >= self.k else (self.k + 1) // 2))
+    cdef inline int next_offset(self, int32_t oriented, int offset) noexcept nogil:
+        """A read's first k-mer is indexed, and a few more in case that one holds an error. -1 after the last."""
+        cdef int last = min(self.length(oriented >> 1) - self.k, 3 * self.k)
+        return -1 if offset == last else min(last, offset + (self.k if offset >= self.k else (self.k + 1) // 2))
+
+    cdef void index_reads(self) except *:
+        cdef int32_t oriented, number, at = 0, count = 2 * self.state.size()
+        cdef int offset
+        cdef vector[int32_t] numbers
+        self.index.reserve(max(self.forward.shape[0] // 32, min(self.forward.shape[0] // 8, THIN_KMERS)))
+        numbers.reserve(self.forward.shape[0] // 6)
+        self.first_kmers.resize(count)
+        for oriented in range(count):
+            offset = 0 if self.state[oriented >> 1] == FREE else -1
+            while offset >= 0:
+                numbers.push_back(self.index.intern(kmer_at(self.bases(oriented) + offset, self.k)))
+                if not offset:
+                    self.first_kmers[oriented] = numbers.back()
+                offset = self.next_offset(oriented, offset)
+        self.entry_starts.resize(self.index.size() + 1)
+        for number in numbers:
+            self.entry_starts[number] += 1
+        for number in range(self.index.size()):
+            self.entry_starts[number + 1] += self.entry_starts[number]
+        self.entries.resize(numbers.size())
+        for oriented in range(count):
+            offset = 0 if self.state[oriented >> 1] == FREE else -1
+            while offset >= 0:
+                self.entry_starts[numbers[at]] -= 1
+                self.entries[self.entry_starts[numbers[at]]] = Entry(oriented, offset)
+                at, offset = at + 1, self.next_offset(oriented, offset)
+
+    cdef inline int32_t reads_with(self, int32_t number) noexcept nogil:
+        return self.entry_starts[number + 1] - self.entry_starts[number]
 
     cdef inline Phase *phase(self, Laid *laid) noexcept nogil:
         cdef Phase *phase = &self.phases[laid.read >> 2]
@@ -188,20 +220,19 @@ cdef class Grower:
         self.foreign[laid.read >> 1] = True
         return self.clips
 
-    cdef void recruit(self, uint64_t kmer, int at) except *:
-        """Lay on the backbone the free reads that share its k-mer at `at` and overlap it."""
-        cdef int32_t entry = self.index.first(kmer), read
-        cdef int overlap, seen = 0, size = self.backbone.size()
+    cdef void recruit(self, int32_t number, int at) except *:
+        """Lay on the backbone the free reads that share its k-mer at `at`, which has this number, and overlap it."""
+        cdef const Entry *entries = &self.entries[self.entry_starts[number]]
+        cdef const uint8_t *state = self.state.data()
+        cdef int32_t read
+        cdef int i, overlap, seen = min(self.reads_with(number), <int>MAX_CANDIDATES), size = self.backbone.size()
         cdef uint8_t last_state = SHARED if self.borrows and size < self.own_end + LONGEST_BORROWED else RELEASED
         cdef Laid laid
-        while entry >= 0 and seen < MAX_CANDIDATES:
-            laid.read, laid.start = self.entry_reads[entry], at - self.entry_offsets[entry]
-            read = laid.read >> 1
-            entry = self.index.after(entry)
-            seen += 1
-            laid.state = self.state[read]
-            if laid.state > last_state or laid.start < 0:
+        for i in range(seen):
+            read = entries[i].read >> 1
+            if state[read] > last_state or at < entries[i].offset:
                 continue
+            laid.read, laid.start, laid.state = entries[i].read, at - entries[i].offset, state[read]
             if self.last_backbone[read] != self.number:
                 self.last_backbone[read], self.tries[read] = self.number, 0
             if self.tries[read] >= MAX_TRIES:
@@ -327,12 +358,13 @@ cdef class Grower:
         cdef uint64_t kmer = 0, mask = (1ULL << 2 * self.k) - 1
         cdef uint8_t base
         cdef Laid *laid
-        cdef int first = max(0, size - 2 * self.longest_read)
+        cdef int32_t number, first = max(0, size - 2 * self.longest_read)
         self.own_end = size
         for i in range(first, size):
             kmer = (kmer << 2 | self.backbone[i] & 3) & mask
-            if i + 1 - first >= self.k:
-                self.recruit(kmer, i + 1 - self.k)
+            number = self.index.first(kmer) if i + 1 - first >= self.k else -1
+            if number >= 0:
+                self.recruit(number, i + 1 - self.k)
         while self.growing.size():
             self.vote()
             base, kept = self.backbone.back(), 0
@@ -351,7 +383,9 @@ cdef class Grower:
             self.growing.resize(kept)
             size += 1
             kmer = (kmer << 2 | base & 3) & mask
-            self.recruit(kmer, size - self.k)
+            number = self.index.first(kmer)
+            if number >= 0:
+                self.recruit(number, size - self.k)
 
     cdef void leave(self, Laid *laid, int at) except *:
         """A read that differs only in its last bases is laid without them."""
@@ -467,10 +501,7 @@ cdef class Grower:
         cdef int32_t[::1] depth = depths
         for read in range(count):
             if self.state[read] == FREE:
-                depth[read] = min(
-                    self.index.count(kmer_at(self.bases(2 * read), self.k)),
-                    self.index.count(kmer_at(self.bases(2 * read + 1), self.k)),
-                )
+                depth[read] = min(self.reads_with(self.first_kmers[2 * read]), self.reads_with(self.first_kmers[2 * read + 1]))
         return depths
 
     def grow(self, const int64_t[::1] seeds, int64_t budget):
