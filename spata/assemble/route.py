@@ -154,7 +154,9 @@ def _judged_views(
 
 
 def _worth_threading(nodes: list[Node]) -> bool:
-    length, mass = sum(len(node.sequence) for node in nodes), sum(node.mass for node in nodes)
+    length, mass = 0, 0.0
+    for node in nodes:
+        length, mass = length + len(node.sequence), mass + node.mass
     return length >= MIN_LENGTH and mass >= LEAST_MASS
 
 

@@ -65,6 +65,21 @@ cdef class Sites:
         cdef int octave = min(ilogb(length), self.octaves.shape[0] - 1)
         return octave - log2(self.octaves[octave])
 
+    def best_site(self, const double[:, ::1] matrix, int lead, int64_t first, int64_t last, int64_t covered, double cost):
+        cdef int64_t site, found = 0, low = first - lead, high = last - lead + matrix.shape[0]
+        cdef double bits, best = -INFINITY
+        cdef int row
+        if low < 0 <= high or max(high, -low) > self.genome.shape[0]:
+            return best, found
+        for site in range(first, last + 1):
+            bits = 0
+            for row in range(matrix.shape[0]):
+                bits += matrix[row, self.base(site - lead + row) & 3]
+            bits -= cost * abs(site - covered)
+            if bits > best:
+                best, found = bits, site
+        return best, found
+
     def context_bits(self, int64_t first, int64_t after, int strand):
         return self.opening_context(first, strand) + self.closing_context(after, strand)
 

@@ -102,12 +102,8 @@ class Placer:
     def blocks(self, matches: list[Match]) -> list[Block]:
         """The matches on the user's own sequences."""
         blocks = []
-        for match in matches:
-            position = match.site if match.site >= 0 else -match.end_site
-            number = self.reference(match)
-            start = position - int(self.index.starts[number])
-            strand = 1 if match.site >= 0 else -1
-            blocks.append(
-                Block(match.start, match.end - match.start, self.index.names[number], start, strand)
-            )
+        for start, end, site, window, _ in matches:
+            position, strand = (site, 1) if site >= 0 else (start - end - site, -1)
+            start_there = position - self.index.starts.item(window >> 1)
+            blocks.append(Block(start, end - start, self.index.names[window >> 1], start_there, strand))
         return blocks

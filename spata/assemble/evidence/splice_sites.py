@@ -1,9 +1,6 @@
 """How like the consensus a splice site on the genome is, and where that suggests an unseen intron."""
 
-import math
-
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spata.assemble.evidence.placer import Placer
@@ -42,9 +39,4 @@ def _best(
 ) -> tuple[float, int]:
     """The best score and site near the end of coverage. The matrix has `lead` rows before the site."""
     first, last = sorted((covered - step * BACK, covered + step * AHEAD))
-    bases = np.frombuffer(placer.genome(first - lead, last - lead + len(matrix)), np.uint8)
-    if len(bases) != last - first + len(matrix):
-        return -math.inf, 0
-    scores = matrix[np.arange(len(matrix)), sliding_window_view(bases & 3, len(matrix))].sum(axis=1)
-    scores -= DISTANCE_COST * np.abs(np.arange(first, last + 1) - covered)
-    return float(scores.max()), first + int(scores.argmax())
+    return placer.sites.best_site(matrix, lead, first, last, covered, DISTANCE_COST)

@@ -20,6 +20,9 @@ class Support:
         senses: NDArray[np.int8],
     ) -> None: ...
     def sense_strand(self, leak: float) -> tuple[list[tuple[bytes, int]], list[tuple[int, int, int]]]:
-        """The bases and summed coverage of each covered span; and each edge between them, with its reads."""
+        """The bases and summed coverage of each covered span; and each edge between them, with its reads.
+
+        A component that has no fork is one span.
+        """
     def one_strand(self) -> tuple[list[tuple[bytes, int]], list[tuple[int, int, int]]]:
         """Likewise, with the reads of both strands on one of each pair of twins."""

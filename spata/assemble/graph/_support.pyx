@@ -20,6 +20,15 @@ cdef enum:
 ctypedef pair[int32_t, int32_t] Pair
 
 
+cdef struct Span:  # a stretch of a vertex that reads cover
+    int64_t start, end, mass
+    int32_t incoming, outgoing, following  # how many links it has, and the target of the last
+
+
+cdef struct Link:
+    int32_t source, target, reads
+
+
 def both_strands(const uint8_t[::1] bases, const int64_t[::1] starts, const int32_t[:, ::1] edges):
     cdef Py_ssize_t i, size, count = starts.shape[0] - 1
     cdef vector[uint8_t] pool = vector[uint8_t](2 * bases.shape[0])
@@ -60,7 +69,8 @@ cdef class Support:
         const int32_t[::1] twin_edges
         vector[int32_t] changes, reads  # of coverage from base to base; and on each edge
         vector[int32_t] heads, tails  # the spans with which each vertex begins and ends, or -1
-        list spans
+        vector[Span] spans
+        vector[Link] links
 
     def __init__(self, Threader threader, edges, twin_edges):
         self.graph, self.edges, self.twin_edges = threader, edges, twin_edges
@@ -97,23 +107,59 @@ cdef class Support:
     def sense_strand(self, double leak):
         cdef Py_ssize_t row
         self.find_spans(vector[uint8_t](self.graph.starts.shape[0] - 1, True), leak, False)
-        return self.spans, [
-            (self.tails[self.edges[row, 0]], self.heads[self.edges[row, 1]], self.reads[row])
-            for row in range(self.edges.shape[0])
-            if self.joins_spans(row) and self.reads[row] >= leak * self.reads[self.twin_edges[row]]
-        ]
+        for row in range(self.edges.shape[0]):
+            if self.reads[row] >= leak * self.reads[self.twin_edges[row]]:
+                self.add_link(row, self.reads[row])
+        return self.joined()
 
     def one_strand(self):
         cdef Py_ssize_t row
         self.find_spans(self.orient(), 0, True)
-        return self.spans, [
-            (self.tails[self.edges[row, 0]], self.heads[self.edges[row, 1]], self.reads[row] + self.reads[self.twin_edges[row]])
-            for row in range(self.edges.shape[0])
-            if self.joins_spans(row)
-        ]
+        for row in range(self.edges.shape[0]):
+            self.add_link(row, self.reads[row] + self.reads[self.twin_edges[row]])
+        return self.joined()
 
-    cdef inline bint joins_spans(self, Py_ssize_t row) noexcept:
-        return self.tails[self.edges[row, 0]] >= 0 and self.heads[self.edges[row, 1]] >= 0
+    cdef void add_link(self, Py_ssize_t row, int32_t reads) except *:
+        cdef Link link = Link(self.tails[self.edges[row, 0]], self.heads[self.edges[row, 1]], reads)
+        if link.source >= 0 and link.target >= 0:
+            self.links.push_back(link)
+            self.spans[link.source].following = link.target
+            self.spans[link.source].outgoing += 1
+            self.spans[link.target].incoming += 1
+
+    cdef bint is_unbranched(self, int32_t number) noexcept:
+        """Does a component without any fork begin with this span?"""
+        if self.spans[number].incoming:
+            return False
+        while self.spans[number].outgoing == 1 and self.spans[self.spans[number].following].incoming == 1:
+            number = self.spans[number].following
+        return not self.spans[number].outgoing
+
+    cdef tuple joined(self):
+        """The spans and links, with each unbranched component as one span. In a thin bin most are."""
+        cdef vector[int32_t] numbers = vector[int32_t](self.spans.size())
+        cdef vector[uint8_t] bases
+        cdef int32_t first, at
+        cdef int64_t mass
+        cdef Link link
+        for first in range(self.spans.size()):
+            at = first if self.is_unbranched(first) else -1
+            while at >= 0 and self.spans[at].outgoing:
+                at = self.spans[at].following
+                numbers[at] = -1
+        spans = []
+        for first in range(self.spans.size()):
+            at, mass = first, 0
+            bases.clear()
+            while numbers[first] >= 0:
+                bases.insert(bases.end(), &self.graph.bases[0] + self.spans[at].start, &self.graph.bases[0] + self.spans[at].end)
+                mass += self.spans[at].mass
+                if not self.spans[at].outgoing or numbers[self.spans[at].following] >= 0:
+                    numbers[first] = len(spans)
+                    spans.append((bases.data()[: bases.size()], mass))
+                    break
+                at = self.spans[at].following
+        return spans, [(numbers[link.source], numbers[link.target], link.reads) for link in self.links if numbers[link.target] >= 0]
 
     cdef vector[uint8_t] orient(self) except *:
         """Choose one of each pair of twins, so that the best-supported edges connect those chosen.
@@ -147,7 +193,8 @@ cdef class Support:
         cdef int64_t vertex, at, mirror, start, end = 0, total = 0, depth
         for at in range(1, coverage.size()):
             coverage[at] += coverage[at - 1]
-        self.spans = []
+        self.spans.clear()
+        self.links.clear()
         self.heads.assign(wanted.size(), -1)
         self.tails.assign(wanted.size(), -1)
         for vertex in range(wanted.size()):
@@ -169,10 +216,10 @@ cdef class Support:
 
     cdef void add_span(self, int64_t vertex, int64_t start, int64_t end, int64_t total) except *:
         if start == self.graph.starts[vertex]:
-            self.heads[vertex] = len(self.spans)
+            self.heads[vertex] = self.spans.size()
         if end == self.graph.starts[vertex + 1]:
-            self.tails[vertex] = len(self.spans)
-        self.spans.append(((&self.graph.bases[start])[: end - start], total))
+            self.tails[vertex] = self.spans.size()
+        self.spans.push_back(Span(start, end, total, 0, 0, -1))
 
 
 cdef inline int32_t root(vector[int32_t] &parent, int32_t item) noexcept:

@@ -25,6 +25,7 @@ SLIDE = 3
 """An intron may begin like the next exon for so many bases."""
 COPY_PENALTY = 15
 """Of a mismatch in a repeat, beside 1 for a match. It lets alleles pass, but not other copies."""
+_UNIQUE_CODES = bytes(range(REPEAT))
 
 
 def trim_foreign_ends(graph: Graph, nodes: list[Node], placer: Placer) -> None:
@@ -85,7 +86,7 @@ def _goes_on(match: Match, anyhow: bool, placer: Placer) -> bool:
 
 def _other_copies(bases: bytes, match: Match, placer: Placer) -> int:
     """The bases at the end of a match that lie in a repeat and are too unlike the genome's copy."""
-    if max(bases[-LONGEST:]) < REPEAT:
+    if not bases[-LONGEST:].translate(None, _UNIQUE_CODES):
         return 0
     first = next(at for at, code in enumerate(bases) if code >= REPEAT)
     own = np.frombuffer(plain(bases[first:]), np.uint8)

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from spata.sequence import reverse_complement
+
+_SUCCESSORS = attrgetter("successors")
 
 
 @dataclass(slots=True, eq=False)
@@ -37,6 +40,9 @@ class Graph:
         self.nodes[node] = None
         return node
 
+    def has_edges(self) -> bool:
+        return any(map(_SUCCESSORS, self.nodes))
+
     def each(self) -> Iterator[Node]:
         """The nodes, skipping those that are removed meanwhile."""
         return (node for node in list(self.nodes) if node in self.nodes)
@@ -66,8 +72,8 @@ class Graph:
 
     def compact(self) -> None:
         """The papers' Merge_Vertices: join nodes that are connected only to each other."""
-        for node in self.each():
-            while len(node.successors) == 1:
+        for node in list(filter(_SUCCESSORS, self.nodes)):
+            while len(node.successors) == 1 and node in self.nodes:
                 (following,) = node.successors
                 if len(following.predecessors) > 1 or following is node:
                     break
@@ -84,7 +90,9 @@ class Graph:
         seen: set[Node] = set()
         components = []
         for node in self.nodes:
-            if node not in seen:
+            if not (node.successors or node.predecessors):
+                components.append([node])
+            elif node not in seen:
                 seen.add(node)
                 members = [node]
                 for member in members:

@@ -1,6 +1,7 @@
 """Weigh a two-stranded graph with all of a bin's reads, and keep one strand of each gene."""
 
 from collections.abc import Iterable
+from itertools import starmap
 
 from spata.assemble.graph._support import Support
 from spata.assemble.graph._thread import Threader
@@ -17,7 +18,8 @@ def supported_graph(twins: TwinGraph, chunks: Iterable[Chunk], profile: Profile)
         support.add(chunk.bases, chunk.offsets, chunk.libraries, profile.sense_array)
     spans, edges = support.sense_strand(profile.leak) if profile.stranded else support.one_strand()
     graph = Graph()
-    nodes = [graph.add(Node(sequence, mass)) for sequence, mass in spans]
+    nodes = list(starmap(Node, spans))
+    graph.nodes = dict.fromkeys(nodes)
     for source, target, reads in edges:
         graph.connect(nodes[source], nodes[target], reads)
     return graph

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import attrgetter
 
 import edlib
 
@@ -30,15 +31,16 @@ MAX_ROUTE_STEPS = 40
 """Nodes visited in search of the other side of a bubble."""
 ROUNDS = 4
 
-_A, _T = encode("A"), encode("T")
+_A_CODES, _T_CODES = (bytes(range(encode(letter)[0], 256, 4)) for letter in "AT")
 _FILLED_CODES = bytes(code for code in range(256) if code & FILLED)
 
 
 def simplify(graph: Graph, alleles: AlleleTest) -> None:
     """The result is compact and acyclic."""
-    drop_weak_edges(graph, WEAK_EDGE / 4)
-    graph.compact()
-    if not any(node.successors for node in graph.nodes):  # as in most thin bins
+    if graph.has_edges():
+        drop_weak_edges(graph, WEAK_EDGE / 4)
+        graph.compact()
+    if not graph.has_edges():  # as in most thin bins
         drop_tips(graph)
         trim_filled_ends(graph)
         return
@@ -87,7 +89,7 @@ def drop_tips(graph: Graph) -> bool:
         if not (node.successors and node.predecessors) and (_own_bases(node) <= SHORT_TIP or not node.mass)
     ]
     dropped = False
-    for node in sorted(tips, key=lambda node: node.mass):
+    for node in sorted(tips, key=attrgetter("mass")):
         if all(len(other.successors) > 1 for other in node.predecessors) and all(
             len(other.predecessors) > 1 for other in node.successors
         ):
@@ -98,8 +100,7 @@ def drop_tips(graph: Graph) -> bool:
 
 def _own_bases(tip: Node) -> int:
     """Its length without what is left of a poly(A) tail, on either strand."""
-    letters = plain(tip.sequence)
-    return len(letters.lstrip(_T) if tip.successors else letters.rstrip(_A))
+    return len(tip.sequence.lstrip(_T_CODES) if tip.successors else tip.sequence.rstrip(_A_CODES))
 
 
 def fold_tips(graph: Graph) -> bool:
@@ -198,7 +199,7 @@ def _routes(fork: Node, avoid: Node, join: Node, length: int) -> Iterator[list[N
 
 def trim_filled_ends(graph: Graph) -> None:
     """The genome may fill a gap between reads, but never lengthen a transcript."""
-    for node in graph.each():
+    for node in list(graph.nodes):
         sequence = node.sequence if node.predecessors else node.sequence.lstrip(_FILLED_CODES)
         sequence = sequence if node.successors else sequence.rstrip(_FILLED_CODES)
         if sequence:

@@ -31,7 +31,7 @@ End = tuple[Node, bool]
 
 
 def close_gaps(graph: Graph, backbones: Backbones, placer: Placer, profile: Profile) -> None:
-    links = list(_spanned_gaps(graph, backbones, profile))
+    links = list(_spanned_gaps(graph, backbones, profile)) if len(graph.nodes) > 1 else []
     parts = {node: part for part in graph.components() for node in part} if links else {}
     turned: set[Node] = set()
     for (first, first_left), (second, second_left) in links:
@@ -72,9 +72,8 @@ def _spanned_gaps(graph: Graph, backbones: Backbones, profile: Profile) -> Itera
         start, stop = starts[end >> 1], starts[(end >> 1) + 1]
         return reverse_complement(pool[start : start + TIP]) if end & 1 else pool[stop - TIP : stop]
 
-    for link, _ in Counter(ends).most_common():
-        first, second = (plain(tip(end)) for end in link)
-        if first != second and first in dead and second in dead:
+    for (one, other), _ in Counter(ends).most_common():
+        if (first := plain(tip(one))) in dead and (second := plain(tip(other))) in dead and first != second:
             yield dead.pop(first), dead.pop(second)
 
 

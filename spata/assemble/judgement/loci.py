@@ -25,6 +25,11 @@ def make_loci(
 ) -> Iterator[Locus]:
     """`samples` gives the sample of each library."""
 
+    if len(calls) < 2:  # as in most thin graphs
+        if calls:
+            yield _locus(graph, [(calls, *orient(calls, profile, placer))], placer, samples)
+        return
+
     def same_gene(a: Call, b: Call) -> bool:
         shared = sum(len(graph.pieces[piece].sequence) for piece in set(a.path).intersection(b.path))
         return a.sense * b.sense >= 0 and shared >= GENE_OVERLAP * min(len(a.sequence), len(b.sequence))

@@ -95,17 +95,37 @@ def test_both_strands_have_each_edge_once_beside_its_twin():
 @pytest.mark.parametrize("seed", range(5))
 def test_support_is_the_reads_that_lie_on_each_vertex_and_edge(sense, seed):
     rng = random.Random(seed)
-    first, second = (random_bases(150, f"{seed} {number}") for number in range(2))
-    twins = TwinGraph(*both_strands(*pooled([first, reverse_complement(second)]), np.int32([[0, 3]])))
+    first, second, third = (random_bases(150, f"{seed} {number}") for number in range(3))
+    vertices = pooled([first, reverse_complement(second), third])
+    twins = TwinGraph(*both_strands(*vertices, np.int32([[0, 3], [0, 4]])))
     starts = [*range(0, 251, 25), *(rng.randrange(251) for _ in range(20))]
-    reads = [(first + second)[start : start + READ] for start in starts]
+    reads = [(first + second)[start : start + READ] for start in starts] + [third[:READ]]
     reads = [reverse_complement(read) if (sense or rng.choice((1, -1))) < 0 else read for read in reads]
     chunk = chunk_of([mate for read in reads for mate in (read, "")])
-    left, right = supported_graph(twins, [chunk], Profile((sense,))).nodes
+    left, right, other = supported_graph(twins, [chunk], Profile((sense,))).nodes
     assert [decode(node.sequence) for node in (left, right)] == [first, second]
     on_first = sum(min(READ, max(0, 150 - start)) for start in starts)
-    assert (left.mass, right.mass) == (on_first, READ * len(reads) - on_first)
-    assert left.successors == {right: sum(start < 150 < start + READ for start in starts)}
+    assert (left.mass, right.mass) == (on_first, READ * len(starts) - on_first)
+    assert left.successors == {right: sum(start < 150 < start + READ for start in starts), other: 0}
+
+
+@pytest.mark.parametrize(
+    ("edges", "paths"),
+    [
+        ([(2, 0), (0, 3)], [[1], [2, 0, 3]]),
+        ([(0, 1), (1, 2), (1, 3)], [[0], [1], [2], [3]]),
+        ([(0, 1), (1, 0), (3, 2)], [[0], [1], [3, 2]]),
+        ([(0, 1), (1, 2), (2, 1)], [[0], [1], [2], [3]]),
+    ],
+)
+def test_only_a_component_without_a_fork_or_cycle_is_one_node(edges, paths):
+    vertices = [random_bases(60, number) for number in range(4)]
+    twins = TwinGraph(*both_strands(*pooled(vertices), 2 * np.int32(edges)))
+    chunk = chunk_of([mate for vertex in vertices for mate in (vertex, "")])
+    nodes = supported_graph(twins, [chunk], Profile((1,))).nodes
+    assert [(decode(node.sequence), node.mass) for node in nodes] == [
+        ("".join(vertices[vertex] for vertex in path), 60 * len(path)) for path in paths
+    ]
 
 
 def test_a_vertex_is_broken_where_its_strand_has_no_reads():
