@@ -48,5 +48,6 @@ def amino_acids(number: int) -> dict[str, str]:
     return dict(zip(_CODONS, _STANDARD, strict=True)) | changes
 
 
+@cache
 def stop_codons(number: int) -> tuple[str, ...]:
     return tuple(codon for codon, letter in amino_acids(number).items() if letter == "*")

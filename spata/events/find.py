@@ -44,6 +44,8 @@ class EventRow(NamedTuple):
 
 def find_events(locus: Locus, genome: Genome | None) -> list[EventRow]:
     rows: list[EventRow] = []
+    if len(locus.transcripts) == 1 and len(locus.transcripts[0].blocks) < 2:  # as most are
+        return rows
     whole = (transcript for transcript in locus.transcripts if not transcript.partial)
     for _, transcripts in groupby(whole, key=lambda transcript: transcript.gene):
         isoforms = [Isoform(locus, transcript) for transcript in islice(transcripts, MOST_ISOFORMS)]

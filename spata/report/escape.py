@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 _BREAKS_A_WORD = re.compile(r'[\s\x00-\x1f\x7f%";>]')
@@ -14,6 +15,8 @@ _BREAKS_A_HEADING = re.compile(r'[\x00-\x1f\x7f\x85\u2028\u2029"]|^ |(?:^|(?<=[,
 _BREAKS_A_PATH = re.compile(r"[/\\:*?<>|]|^\.|[. ]$")
 LONGEST_FOLDER_BYTES = 200
 """File systems allow 255."""
+RECENT_NAMES = 1024
+"""Are remembered, since a few sequences' names are on nearly every line."""
 
 
 def word(text: str) -> str:
@@ -21,11 +24,13 @@ def word(text: str) -> str:
     return _BREAKS_A_WORD.sub(_percent_encode, text)
 
 
+@lru_cache(maxsize=RECENT_NAMES)
 def column(text: str) -> str:
     """For a GTF's first column, which must match the genome's name wherever it can."""
     return _BREAKS_A_COLUMN.sub(_percent_encode, text)
 
 
+@lru_cache(maxsize=RECENT_NAMES)
 def cell(text: str) -> str:
     """For a table, or one item of a comma-separated list in it."""
     return _BREAKS_A_CELL.sub(_percent_encode, text)

@@ -6,12 +6,14 @@ from spata.report import escape
 
 
 def labels(transcript: Transcript, coding: Coding | None = None) -> list[tuple[str, str]]:
-    confidence, match = transcript.confidence, coding.match if coding else None
     known = (
         ("gene_name", transcript.gene_name),
         ("novelty", transcript.novelty),
         ("annotated_as", transcript.annotated_as),
-        ("confidence", None if confidence is None else f"{confidence:.2f}"),
-        ("best_match", match.id if match else None),
     )
-    return [(key, escape.word(value)) for key, value in known if value]
+    found = [(key, escape.word(value)) for key, value in known if value]
+    if transcript.confidence is not None:
+        found.append(("confidence", f"{transcript.confidence:.2f}"))
+    if coding and coding.match and coding.match.id:
+        found.append(("best_match", escape.word(coding.match.id)))
+    return found

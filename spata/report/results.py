@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,7 +55,7 @@ RESULT_FILES: dict[str, str] = {
 }
 """Each file's media type. `result_files` has also those that are named after the samples."""
 
-LOCI_BETWEEN_CHECKS = 500
+LOCI_BETWEEN_CHECKS = 100
 """A small part of a second's work, so that a cancel is prompt."""
 
 
@@ -96,12 +97,10 @@ def write_results(
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         writer = LocusWriter(out, index, stack, run)
-        for number, coded in enumerate(
-            with_codings(loci, run.organism.get("genetic_code", STANDARD), search)
-        ):
-            if number % LOCI_BETWEEN_CHECKS == 0:
-                monitor.check()
-            writer.add(*coded)
+        coded = with_codings(loci, run.organism.get("genetic_code", STANDARD), search)
+        while some := list(islice(coded, LOCI_BETWEEN_CHECKS)):
+            monitor.check()
+            writer.add_all(some)
         tally = writer.finish()
         tally.abundance.write(out / "abundance.tsv", run.samples)
         totals = write_counts(tally.abundance, run, out, monitor)

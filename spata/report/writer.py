@@ -1,7 +1,9 @@
 """The result files that grow a locus at a time."""
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TextIO
@@ -57,19 +59,32 @@ class LocusWriter:
         self._tally = Tally(Abundance(stack.enter_context(TemporaryFile(dir=out))))  # noqa: SIM115
 
     def add(self, locus: Locus, codings: Codings | None = None) -> None:
-        tally = self._tally
-        self._gfa.write(formats.gfa_lines(locus))
-        events = find_events(locus, self._genome)
-        for event in events:
+        self.add_all([(locus, codings)])
+
+    def add_all(self, coded: Sequence[tuple[Locus, Codings | None]]) -> None:
+        """One kind of work at a time, which keeps its code in the processor's caches."""
+        loci, tally = [locus for locus, _ in coded], self._tally
+        self._gfa.writelines(map(formats.gfa_lines, loci))
+        events = [find_events(locus, self._genome) for locus in loci]
+        for event in chain.from_iterable(events):
             self._events.write(formats.event_line(event))
             self._inclusion.write(formats.inclusion_line(event))
             tally.events[event.kind] += 1
         tracks = [
-            make_track(each.blocks, codings[number] if codings else None, self._shortest_intron)
-            for number, each in enumerate(locus.transcripts)
+            [
+                make_track(each.blocks, codings[number] if codings else None, self._shortest_intron)
+                for number, each in enumerate(locus.transcripts)
+            ]
+            for locus, codings in coded
         ]
-        offset, size = self._graphs.add(locus, events, tracks)
-        genes: Counter[int] = Counter()
+        spans = list(map(self._graphs.add, loci, events, tracks))
+        lengths = list(map(self._add_sequences, loci, tracks))
+        tally.rows += map(_row, loci, tracks, lengths, spans)
+
+    def _add_sequences(self, locus: Locus, tracks: list[Track]) -> int:
+        """Returns the length of the longest."""
+        tally = self._tally
+        genes: dict[int, int] = {}
         matched: set[int] = set()
         longest = 0
         for transcript, track in zip(locus.transcripts, tracks, strict=True):
@@ -81,7 +96,7 @@ class LocusWriter:
                 tally.partial_lengths.append(length)
                 continue
             self._transcripts.write(record)
-            genes[transcript.gene] += 1
+            genes[transcript.gene] = genes.get(transcript.gene, 0) + 1
             if genes[transcript.gene] == 1:
                 self._representatives.write(record)
             self._add_transcript(locus, transcript, track, length)
@@ -90,8 +105,7 @@ class LocusWriter:
 
         tally.isoforms_per_gene += genes.values()
         tally.matched_genes += len(matched)
-        places = [piece for track in tracks for piece in track.pieces]
-        tally.rows.append(_row(locus, places, longest, offset, size))
+        return longest
 
     def finish(self) -> Tally:
         self._graphs.finish()
@@ -128,13 +142,13 @@ class LocusWriter:
             tally.known_proteins[match.id] = match.whole or tally.known_proteins.get(match.id, False)
 
 
-def _row(locus: Locus, places: list[Piece], longest: int, offset: int, size: int) -> LocusRow:
+def _row(locus: Locus, tracks: list[Track], longest: int, span: tuple[int, int]) -> LocusRow:
     whole = [transcript for transcript in locus.transcripts if not transcript.partial]
-    reference, start, end = _position(places)
+    reference, start, end = _position([piece for track in tracks for piece in track.pieces])
     return LocusRow(
         number=locus.number,
         id=locus.id,
-        gene_names=tuple(dict.fromkeys(each.gene_name for each in locus.transcripts if each.gene_name)),
+        gene_names=tuple({each.gene_name: None for each in locus.transcripts if each.gene_name}),
         reference=reference,
         start=start,
         end=end,
@@ -145,8 +159,8 @@ def _row(locus: Locus, places: list[Piece], longest: int, offset: int, size: int
         tpm=sum(map(molecules, whole)),  # scaled once the total is known
         vertices=len(locus.vertices),
         flags=tuple(locus.flags),
-        offset=offset,
-        length=size,
+        offset=span[0],
+        length=span[1],
         confidence=max(
             [each.confidence for each in locus.transcripts if each.confidence is not None], default=None
         ),
@@ -157,6 +171,8 @@ def _position(places: list[Piece]) -> tuple[str, int, int] | tuple[None, None, N
     """The span of the pieces on the reference that holds most of them."""
     if not places:
         return None, None, None
+    if len(places) == 1:
+        return places[0].reference, places[0].start + 1, places[0].end
     bases: Counter[str] = Counter()
     for piece in places:
         bases[piece.reference] += piece.length

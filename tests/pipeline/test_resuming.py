@@ -302,9 +302,10 @@ def test_results_are_written_while_the_last_batch_is_assembled(small, whole, tmp
             assert written.wait(30)
         pipeline.assemble_batch(work, batch, *arguments)
 
-    written, add, stages, monitor = multiprocessing.Event(), LocusWriter.add, [], Listener()
+    written, add, stages, monitor = multiprocessing.Event(), LocusWriter.add_all, [], Listener()
     monkeypatch.setattr(pool, "assemble_batch", after_the_first_locus)
-    monkeypatch.setattr(LocusWriter, "add", lambda *arguments: (add(*arguments), written.set()))
+    monkeypatch.setattr(LocusWriter, "add_all", lambda *arguments: (add(*arguments), written.set()))
+    monkeypatch.setattr("spata.report.results.LOCI_BETWEEN_CHECKS", 1)
     monitor.progress = lambda stage, _: stages.append(stage)
     assemble(small, tmp_path, monitor, threads=2)
     assert content(tmp_path) == whole

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from spata.genetic_code import NUMBERS, amino_acids
 from spata.proteins.coding import find_coding
 from tests.proteins.made import STOPS, coding, protein, transcript
+from tests.proteins.plain_coding import plain_coding
 
 PROTEIN = protein(200)
 
@@ -70,3 +71,11 @@ def test_what_is_found_is_an_open_frame_no_shorter_than_any_from_a_methionine(se
         rests = [translated(sequence[at:]) for at in range(len(sequence))]
         longest = max([len(rest.partition("*")[0]) for rest in rests if rest.startswith("M")], default=0)
         assert longest <= (len(found.protein) if found else 4)
+
+
+@given(
+    st.lists(st.sampled_from(["ATG", "TAA", "GCC", "GAGAAG", "ctg", "N", "T", "ACGCGT"]), max_size=80),
+    st.sampled_from([1, 2, 6]),
+)
+def test_the_kernel_agrees_with_plain_python(words, code):
+    assert find_coding("".join(words), code, 6) == plain_coding("".join(words), code, 6)
