@@ -10,12 +10,12 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport upper_bound
 
 from spata.assemble.evidence._junctions cimport SLIDE
-from spata.kmers cimport REPEAT, UNKNOWN, Window
+from spata.kmers cimport REPEAT, UNKNOWN, Window, prefetch, reserve_table
 
 cdef enum:
     STRIDE = 4
     BITS_PER_BASE = 32  # in each filter
-    MOST_WAITING = 32
+    MOST_WAITING = 64
 
 
 cdef inline uint64_t hashed(uint64_t key) noexcept nogil:
@@ -41,7 +41,7 @@ cdef class Seeds:
         cdef int number, sequence
         self.genome, self.starts, self.k = genome, starts, k
         self.index.reserve(bases.shape[0])
-        self.entries.reserve(bases.shape[0])
+        reserve_table(self.entries, bases.shape[0])
         self.want_none(bases.shape[0])
         self.want(&bases[0], bases.shape[0])
         for number in range(windows.shape[0]):
@@ -65,6 +65,10 @@ cdef class Seeds:
         while bits < 24 and (64LL << bits) < BITS_PER_BASE * room:
             bits += 1
         self.unused_bits = 64 - bits
+        self.wanted_kmers.clear()
+        self.wanted_words.clear()
+        reserve_table(self.wanted_kmers, 1LL << bits)
+        reserve_table(self.wanted_words, 1LL << bits)
         self.wanted_kmers.assign(1LL << bits, 0)
         self.wanted_words.assign(1LL << bits, 0)
 
@@ -142,15 +146,23 @@ cdef class Seeds:
             window.push(genome[at])
             if genome[at] & UNKNOWN:
                 ready = at + self.k
-            if at >= ready and admits(kmers, unused, window.canonical()):
-                self.index.prefetch(window.canonical())
+            if at >= ready:
+                prefetch(kmers + (hashed(window.canonical()) >> unused))
                 found.first, found.second = window.canonical(), Seed(at + 1 - self.k, sequence, window.flipped())
                 self.waiting.push_back(found)
                 if self.waiting.size() == MOST_WAITING:
                     self.enter_waiting()
 
     cdef void enter_waiting(self) except *:
+        """The k-mers wait together for the filter to come from memory, and those it admits for the index."""
         cdef pair[uint64_t, Seed] found
+        cdef size_t at, kept = 0
+        for at in range(self.waiting.size()):
+            self.waiting[kept] = self.waiting[at]
+            kept += admits(self.wanted_kmers.data(), self.unused_bits, self.waiting[at].first)
+        self.waiting.resize(kept)
+        for found in self.waiting:
+            self.index.prefetch(found.first)
         for found in self.waiting:
             if self.index.add(found.first, MAX_COPIES + 1) >= 0:
                 self.entries.push_back(found.second)

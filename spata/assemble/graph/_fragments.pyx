@@ -8,7 +8,7 @@ cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
-from spata.assemble.graph._thread cimport Alignment, Threader
+from spata.assemble.graph._thread cimport FETCHED_READS, Alignment, Threader
 from spata.kmers cimport (
     DOUBTFUL, FILLED, LETTER, UNKNOWN, KeyIndex, extend_right, mix, reverse_complement, to_array,
 )
@@ -187,6 +187,8 @@ cdef class FragmentCounter:
         cdef Py_ssize_t fragment
         cdef int i, group, both
         for fragment in range(libraries.shape[0]):
+            if 2 * fragment % FETCHED_READS == 0:
+                self.graph.fetch(&bases[0], &offsets[2 * fragment], min(<Py_ssize_t>FETCHED_READS, 2 * (libraries.shape[0] - fragment)))
             self.flipped.resize(offsets[2 * fragment + 2] - offsets[2 * fragment])
             for i in range(2):
                 mate = &mates[i]

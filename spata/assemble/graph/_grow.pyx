@@ -3,11 +3,13 @@
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libcpp.algorithm cimport lower_bound, reverse
 from libcpp.vector cimport vector
 
-from spata.kmers cimport DOUBTFUL, LETTER, UNKNOWN, KeyIndex, are_equal, kmer_at, reverse_complement, to_array
+from spata.kmers cimport (
+    DOUBTFUL, LETTER, UNKNOWN, KeyIndex, are_equal, kmer_at, prefetch, reserve_table, reverse_complement, to_array,
+)
 
 cdef enum:
     FREE = 0
@@ -19,6 +21,8 @@ cdef enum:
     MAX_TRIES = 3  # a read may join and leave one backbone this often, or a tandem repeat would never end
     MAX_CANDIDATES = 400  # reads looked at for one k-mer
     THIN_KMERS = 8192  # up to here, room is made as if no two reads shared one
+    AHEAD = 32  # k-mers that are fetched from memory together, in a bin that has more
+    FETCHED = 4  # reads of each
     WELL_READ = 8  # on a backbone of so many reads, a base that only one covers is doubtful
     SURE_VOTE = 4  # a good base outweighs this many doubtful ones
     CLIP = 12  # bases at either end of a read that may be foreign
@@ -50,6 +54,12 @@ cdef struct Laid:
 cdef struct Entry:  # a k-mer of a read
     int32_t read  # as in `Laid`
     int32_t offset
+    uint32_t origin  # of the read's bases
+
+
+cdef struct Foreseen:
+    uint64_t kmer
+    int32_t number
 
 
 cdef struct Phase:  # how a fragment stands to one backbone
@@ -70,6 +80,11 @@ cdef inline void tally(Errors *errors, uint8_t base, uint8_t consensus) noexcept
 
 cdef inline bint tolerable(Errors *errors, int length, double e1, int e2) noexcept nogil:
     return errors.halves <= 2 * e1 * length and errors.longest_run <= e2
+
+
+cdef inline int say(uint8_t base) noexcept nogil:
+    """`SURE_VOTE` for a good base, 1 for a doubtful one and 0 for an N, without a branch."""
+    return (SURE_VOTE | 1 << DOUBTFUL) >> (base & (DOUBTFUL | UNKNOWN)) & 15
 
 
 cdef inline bint is_site(int own, int other) noexcept nogil:
@@ -113,6 +128,8 @@ cdef class Grower:
         vector[Entry] entries  # by k-mer, and then the last read first
         vector[int32_t] entry_starts
         vector[int32_t] first_kmers  # the number of each read's, on either strand
+        vector[Foreseen] foreseen  # the k-mers that the backbone is likely to have next
+        size_t seen_so_far
         vector[Laid] growing, laid
         vector[Phase] phases
         vector[int] sites
@@ -132,6 +149,7 @@ cdef class Grower:
         self.forward, self.offsets, self.clips, self.guide = bases, offsets, clips, guide
         self.k, self.e1, self.e2, self.by_longest_overlap = k, e1, e2, by_longest_overlap
         cdef int32_t read, count = self.offsets.shape[0] - 1
+        reserve_table(self.backward, self.forward.shape[0] + 1)
         self.backward.resize(self.forward.shape[0] + 1)
         self.state.resize(count)
         self.tries.resize(count)
@@ -162,34 +180,79 @@ cdef class Grower:
         return -1 if offset == last else min(last, offset + (self.k if offset >= self.k else (self.k + 1) // 2))
 
     cdef void index_reads(self) except *:
-        cdef int32_t oriented, number, at = 0, count = 2 * self.state.size()
+        cdef int32_t oriented, number, at, count = 2 * self.state.size()
         cdef int offset
-        cdef vector[int32_t] numbers
+        cdef vector[uint64_t] keys  # each entry's k-mer, and then its number
         self.index.reserve(max(self.forward.shape[0] // 32, min(self.forward.shape[0] // 8, THIN_KMERS)))
-        numbers.reserve(self.forward.shape[0] // 6)
+        reserve_table(keys, self.forward.shape[0] // 6)
         self.first_kmers.resize(count)
         for oriented in range(count):
             offset = 0 if self.state[oriented >> 1] == FREE else -1
             while offset >= 0:
-                numbers.push_back(self.index.intern(kmer_at(self.bases(oriented) + offset, self.k)))
-                if not offset:
-                    self.first_kmers[oriented] = numbers.back()
+                keys.push_back(kmer_at(self.bases(oriented) + offset, self.k))
                 offset = self.next_offset(oriented, offset)
+        for at in range(keys.size()):
+            self.index.prefetch(keys[min(at + AHEAD, <int32_t>keys.size() - 1)])
+            keys[at] = self.index.intern(keys[at])
         self.entry_starts.resize(self.index.size() + 1)
-        for number in numbers:
-            self.entry_starts[number] += 1
+        for at in range(keys.size()):
+            self.entry_starts[keys[at]] += 1
         for number in range(self.index.size()):
             self.entry_starts[number + 1] += self.entry_starts[number]
-        self.entries.resize(numbers.size())
+        reserve_table(self.entries, keys.size())
+        self.entries.resize(keys.size())
+        at = 0
         for oriented in range(count):
             offset = 0 if self.state[oriented >> 1] == FREE else -1
             while offset >= 0:
-                self.entry_starts[numbers[at]] -= 1
-                self.entries[self.entry_starts[numbers[at]]] = Entry(oriented, offset)
+                if not offset:
+                    self.first_kmers[oriented] = keys[at]
+                self.entry_starts[keys[at]] -= 1
+                self.entries[self.entry_starts[keys[at]]] = Entry(oriented, offset, self.offsets[oriented >> 1])
                 at, offset = at + 1, self.next_offset(oriented, offset)
 
     cdef inline int32_t reads_with(self, int32_t number) noexcept nogil:
         return self.entry_starts[number + 1] - self.entry_starts[number]
+
+    cdef inline int32_t look_up(self, uint64_t kmer, const uint8_t *onward, int count) except -2:
+        """The k-mer's number, or -1. The `count` bases `onward` are likely to follow it."""
+        if self.entries.size() <= THIN_KMERS:
+            return self.index.first(kmer)
+        if self.seen_so_far == self.foreseen.size() or self.foreseen[self.seen_so_far].kmer != kmer:
+            self.foresee(kmer, onward, min(count, <int>AHEAD))
+        self.seen_so_far += 1
+        return self.foreseen[self.seen_so_far - 1].number
+
+    cdef void foresee(self, uint64_t kmer, const uint8_t *onward, int count) except *:
+        """Five tables lead from a k-mer to a read's bases. Each is asked for many k-mers at once, to wait only once."""
+        cdef uint64_t mask = (1ULL << 2 * self.k) - 1
+        cdef int32_t numbers[AHEAD + 1]
+        cdef int i, at, hits = 0
+        cdef Entry *entry
+        cdef const uint8_t *bases
+        cdef const uint8_t *strands[2]
+        strands[0], strands[1] = &self.forward[0], self.backward.data()
+        self.foreseen.resize(count + 1)
+        self.seen_so_far = 0
+        for i in range(count + 1):
+            if i:
+                kmer = (kmer << 2 | onward[i - 1] & 3) & mask
+            self.foreseen[i].kmer = kmer
+            self.index.prefetch(kmer)
+        for i in range(count + 1):
+            numbers[hits] = self.foreseen[i].number = self.index.first(self.foreseen[i].kmer)
+            hits += numbers[hits] >= 0
+        for i in range(hits):
+            prefetch(&self.entries[self.entry_starts[numbers[i]]])
+        for i in range(hits):
+            for at in range(min(self.reads_with(numbers[i]), <int>FETCHED)):
+                entry = &self.entries[self.entry_starts[numbers[i]] + at]
+                if self.state[entry.read >> 1] != TAKEN:
+                    bases = strands[entry.read & 1] + entry.origin
+                    prefetch(bases)
+                    prefetch(bases + 64)
+                    prefetch(&self.offsets[entry.read >> 1])
+                    prefetch(&self.last_backbone[entry.read >> 1])
 
     cdef inline Phase *phase(self, Laid *laid) noexcept nogil:
         cdef Phase *phase = &self.phases[laid.read >> 2]
@@ -314,7 +377,7 @@ cdef class Grower:
             laid = &self.growing[i]
             at = size - laid.start
             base = laid.bases[at]
-            weight = at * (0 if base & UNKNOWN else 1 if base & DOUBTFUL else SURE_VOTE)
+            weight = at * say(base)
             if self.by_longest_overlap:
                 votes[base & 3] = max(votes[base & 3], weight)
                 continue
@@ -362,7 +425,7 @@ cdef class Grower:
         self.own_end = size
         for i in range(first, size):
             kmer = (kmer << 2 | self.backbone[i] & 3) & mask
-            number = self.index.first(kmer) if i + 1 - first >= self.k else -1
+            number = self.look_up(kmer, self.backbone.data() + i + 1, size - i - 1) if i + 1 - first >= self.k else -1
             if number >= 0:
                 self.recruit(number, i + 1 - self.k)
         while self.growing.size():
@@ -370,10 +433,12 @@ cdef class Grower:
             base, kept = self.backbone.back(), 0
             for i in range(self.growing.size()):
                 laid = &self.growing[i]
-                tally(&laid.errors, laid.bases[size - laid.start], base)
-                if laid.errors.halves and not tolerable(&laid.errors, laid.end - laid.start, self.e1, self.e2):
-                    self.leave(laid, size)
-                elif laid.end == size + 1:
+                if (laid.bases[size - laid.start] ^ base) & LETTER or laid.errors.run:
+                    tally(&laid.errors, laid.bases[size - laid.start], base)
+                    if not tolerable(&laid.errors, laid.end - laid.start, self.e1, self.e2):
+                        self.leave(laid, size)
+                        continue
+                if laid.end == size + 1:
                     self.lay(laid)
                 else:
                     if kept != i:
@@ -383,7 +448,11 @@ cdef class Grower:
             self.growing.resize(kept)
             size += 1
             kmer = (kmer << 2 | base & 3) & mask
-            number = self.index.first(kmer)
+            if kept:
+                laid = &self.growing.back()
+                number = self.look_up(kmer, laid.bases + size - laid.start, laid.end - size)
+            else:
+                number = self.index.first(kmer)
             if number >= 0:
                 self.recruit(number, size - self.k)
 
@@ -413,12 +482,13 @@ cdef class Grower:
     cdef void pile_up(self, vector[int32_t] &votes, bint borrowed) noexcept nogil:
         cdef int i
         cdef uint8_t base
+        cdef int32_t *columns = votes.data()
         cdef Laid laid
         for laid in self.laid:
             if (laid.state == SHARED) == borrowed:
                 for i in range(laid.first, laid.last):
                     base = laid.bases[i - laid.start]
-                    votes[4 * i + (base & 3)] += 0 if base & UNKNOWN else 1 if base & DOUBTFUL else SURE_VOTE
+                    columns[4 * i + (base & 3)] += say(base)
 
     cdef bint has_dense_sites(self, vector[int32_t] &votes) except -1:
         """Find the sites again, from the reads that stayed."""

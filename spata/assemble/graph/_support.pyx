@@ -9,7 +9,7 @@ from libcpp.algorithm cimport lower_bound, sort, unique
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from spata.assemble.graph._thread cimport Alignment, Threader
+from spata.assemble.graph._thread cimport FETCHED_READS, Alignment, Threader
 from spata.kmers cimport FILLED, reverse_complement, to_array
 
 cdef enum:
@@ -86,6 +86,8 @@ cdef class Support:
         cdef int32_t vertex
         cdef const uint8_t *sequence
         for read in range(offsets.shape[0] - 1):
+            if read % FETCHED_READS == 0:
+                graph.fetch(&bases[0], &offsets[read], min(<Py_ssize_t>FETCHED_READS, offsets.shape[0] - 1 - read))
             sequence, length = &bases[offsets[read]], offsets[read + 1] - offsets[read]
             if length and senses[libraries[read >> 1]] == (1 if read & 1 else -1):
                 flipped.resize(length)

@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libcpp.vector cimport vector
 
 cdef enum:
+    FETCHED_READS = 32  # the most that `fetch` takes
     MAX_VERTICES = 48  # on either side of a read's seed
 
 
@@ -55,6 +56,7 @@ cdef class Threader:
             entry = self.entries[entry].older
         return entry
 
+    cdef void fetch(self, const uint8_t *bases, const int64_t *offsets, int count) noexcept nogil
     cdef void enter(self, int32_t vertex) except *
     cdef void enter_across(self, int32_t vertex, int offset, int32_t at, unsigned long long kmer, int missing) except *
     cdef int count(self, const uint8_t *word) noexcept nogil

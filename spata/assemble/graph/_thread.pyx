@@ -2,7 +2,7 @@
 
 cimport cython
 
-from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix, reverse_complement
+from spata.kmers cimport Extension, extend_left, extend_right, kmer_at, mix, prefetch, reserve_table, reverse_complement
 
 cdef enum:
     K = 16  # a k-mer fills 32 bits
@@ -13,6 +13,7 @@ cdef enum:
     MAX_STEPS = 400  # vertices visited on one side of one seed
     GOOD_ENOUGH = 12  # points below a perfect score at which no further seed is tried
     MIN_SCORE = 30
+    CACHED_KMERS = 16384  # a graph with no more stays in the processor's cache
     COPIED_SHARE = 8  # a vertex has a copy if one of its k-mers in so many has
 
 
@@ -33,8 +34,9 @@ cdef class Threader:
         while (1LL << bits) < 2 * self.bases.shape[0]:
             bits += 1
         self.unused_bits = 64 - bits
+        reserve_table(self.buckets, 1LL << bits)
         self.buckets.assign(1LL << bits, -1)
-        self.entries.reserve(self.bases.shape[0] + K * edges.shape[0])
+        reserve_table(self.entries, self.bases.shape[0] + K * edges.shape[0])
         for vertex in range(count):
             self.enter(vertex)
 
@@ -70,6 +72,31 @@ cdef class Threader:
             return
         self.entries.push_back(Entry(<uint32_t>kmer, vertex, offset, self.bucket(kmer)[0]))
         self.bucket(kmer)[0] = self.entries.size() - 1
+
+    cdef void fetch(self, const uint8_t *bases, const int64_t *offsets, int count) noexcept nogil:
+        """Bring into the cache where the first seeds of some reads lead, on both strands, to wait only once."""
+        cdef uint32_t kmers[2 * FETCHED_READS]
+        cdef int32_t found[2 * FETCHED_READS]
+        cdef uint8_t flipped[K]
+        cdef int i, length, seeds = 0
+        cdef const uint8_t *there
+        for i in range(count if self.entries.size() > CACHED_KMERS else 0):
+            length = offsets[i + 1] - offsets[i]
+            if length >= K:
+                reverse_complement(bases + offsets[i + 1] - K - (length - K) // 2, K, flipped)
+                kmers[seeds], kmers[seeds + 1] = kmer_at(bases + offsets[i] + (length - K) // 2, K), kmer_at(flipped, K)
+                seeds += 2
+        for i in range(seeds):
+            found[i] = self.bucket(kmers[i])[0]
+        for i in range(seeds):
+            prefetch(self.entries.data() + max(found[i], 0))
+        for i in range(seeds):
+            if found[i] >= 0:
+                prefetch(self.entries.data() + max(self.entries[found[i]].older, 0))
+                if self.entries[found[i]].kmer == kmers[i]:
+                    there = &self.bases[self.starts[self.entries[found[i]].vertex] + self.entries[found[i]].offset]
+                    prefetch(there - 32)
+                    prefetch(there + 32)
 
     cdef int count(self, const uint8_t *word) noexcept nogil:
         """How often the graph has a k-mer, up to twice."""
