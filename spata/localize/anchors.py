@@ -5,9 +5,7 @@ each group. The others are compared with the genome around a sure leader, and it
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 from statistics import median_low
 
@@ -17,10 +15,12 @@ from numpy.typing import NDArray
 from spata import bowtie2
 from spata.genome import BOWTIE2_PREFIX, GenomeIndex
 from spata.localize._nearby import place_nearby
+from spata.localize._text import as_fasta, parse_sam
 from spata.localize.partial_index import PartialIndex, build_partial_index
 from spata.localize.queries import Queries
 from spata.monitor import Monitor
-from spata.sequence import decode
+from spata.reads.chunk import UNKNOWN
+from spata.reads.stream import BLOCK_BYTES
 
 MIN_PIECE = 22
 """Bowtie2 cannot place a shorter piece of a read."""
@@ -33,7 +33,7 @@ REACH = 1500
 SAME_GENE = 300_000
 """Anchors this close on one sequence may be exons of one gene."""
 OPTIONS = [
-    *("--very-fast-local", "-f", "--reorder", "--no-unal", "--no-head", "--mm"),
+    *("--very-fast-local", "-f", "--no-unal", "--no-head", "--mm"),
     # An anchor needs no gaps. Without them and the end-to-end passes, Bowtie2 takes a third of the time.
     *("--rdg", "999,99", "--rfg", "999,99", "--no-exact-upfront"),
 ]
@@ -67,10 +67,9 @@ class Anchors:
         return cls(np.full(count, -1, np.int64), np.zeros(count, np.bool_))
 
 
-def split(length: int, parts: int) -> list[slice]:
-    """The papers' Split: nearly equal pieces, the longer ones first."""
-    bounds = [-(-length * part // parts) for part in range(parts + 1)]
-    return [slice(bounds[part], bounds[part + 1]) for part in range(parts)]
+def split(lengths: NDArray[np.int64], parts: int) -> NDArray[np.int64]:
+    """The papers' Split: for each read, the bounds of nearly equal pieces, the longer ones first."""
+    return -(-lengths[:, None] * np.arange(parts + 1) // parts)
 
 
 def majority(votes: list[tuple[int, bool]]) -> tuple[int, bool]:
@@ -83,13 +82,18 @@ def majority(votes: list[tuple[int, bool]]) -> tuple[int, bool]:
     return winner[0], winner[1] and 2 * backing(winner)[0] > len(votes)
 
 
-def seed_length(reads: list[str]) -> int | None:
+def seed_length(bases: NDArray[np.uint8], offsets: NDArray[np.int64]) -> int | None:
     """The seed that fits between the Ns of a run with dead cycles. None if Bowtie2's own will do."""
-    runs = (max(map(len, read.split("N"))) for read in reads if "N" in read)
-    short = [run for run in runs if run < 2 * SEED]
-    if len(short) <= BLINDED_SHARE * len(reads):
+    unknown = np.flatnonzero(bases >= UNKNOWN)
+    reads = offsets.searchsorted(unknown, "right") - 1
+    starts = np.maximum(offsets[reads], np.append(0, unknown + 1)[:-1])
+    ends = np.minimum(offsets[reads + 1], np.append(unknown, len(bases))[1:])
+    runs = np.full(len(offsets) - 1, -1)
+    np.maximum.at(runs, reads, np.maximum(unknown - starts, ends - unknown - 1))
+    short = runs[(runs >= 0) & (runs < 2 * SEED)].tolist()
+    if len(short) <= BLINDED_SHARE * len(runs):
         return None
-    return max(SHORTEST_SEED, min(SEED, median_low(short) - 2))
+    return max(SHORTEST_SEED, min(SEED, int(median_low(short)) - 2))
 
 
 def find_anchors(
@@ -144,12 +148,9 @@ class _Aligner:
     ) -> None:
         self._queries, self._index, self._folder, self._partial = queries, index, folder, partial
         self._threads, self._monitor = threads, monitor
-        letters = decode(queries.bases.tobytes())
-        self._reads = [letters[start:end] for start, end in pairwise(queries.offsets.tolist())]
-        self._names = queries.numbers.tolist()
         self._by_name = np.argsort(queries.numbers)
-        self._seed = seed_length(self._reads)
-        self._are_short = np.median(np.diff(queries.offsets)) < SEEDED_READ
+        self._seed = seed_length(queries.bases, queries.offsets)
+        self._are_short = 2 * np.count_nonzero(np.diff(queries.offsets) < SEEDED_READ) > len(queries)
         self._parts: PartialIndex | None = None
         self._may_be_sure = np.ones(len(queries), np.bool_)
 
@@ -169,59 +170,56 @@ class _Aligner:
             self._may_be_sure[which] = self._parts.complete if self._parts else False
 
     def align_whole(self, which: NDArray[np.int64], anchors: Anchors) -> None:
-        reads = ((query, self._reads[query]) for query in which.tolist())
-        found, positions, sure = self._align(reads, [] if self._are_short else ["--no-1mm-upfront"])
+        spans = self._queries.offsets[np.column_stack([which, which + 1])]
+        found, positions, sure = self._align(which, spans, [] if self._are_short else ["--no-1mm-upfront"])
         anchors.positions[found], anchors.sure[found] = positions, sure
 
     def align_pieces(self, which: NDArray[np.int64], parts: int, anchors: Anchors) -> None:
-        pieces = (
-            (query, self._reads[query][piece])
-            for query in which.tolist()
-            for piece in split(len(self._reads[query]), parts)
-            if piece.stop - piece.start >= MIN_PIECE
-        )
+        starts, ends = self._queries.offsets[np.array([which, which + 1])]
+        bounds = starts[:, None] + split(ends - starts, parts)
+        spans = np.stack([bounds[:, :-1], bounds[:, 1:]], axis=2).reshape(-1, 2)
+        usable = spans[:, 1] - spans[:, 0] >= MIN_PIECE
+        placed = self._align(which.repeat(parts)[usable], spans[usable], CLOSER_SEEDS, in_order=True)
         votes = defaultdict(list)
-        for query, position, sure in np.column_stack(self._align(pieces, CLOSER_SEEDS)).tolist():
+        for query, position, sure in np.column_stack(placed).tolist():
             votes[query].append((position, sure))
         for query, own in votes.items():
             anchors.positions[query], anchors.sure[query] = majority(own)
 
     def _align(
-        self, reads: Iterable[tuple[int, str]], seeds: list[str]
+        self, which: NDArray[np.int64], spans: NDArray[np.int64], seeds: list[str], *, in_order: bool = False
     ) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
-        """The query, position and sureness of each read that aligns."""
-        rows = []
-        if self._parts or not self._partial:
+        """The query, position and sureness of each read that aligns. `spans` has its start and end.
+
+        Bowtie2's threads spin while they wait to write `in_order`, which only a read's pieces need.
+        """
+        rows = np.empty((0, 4), np.int64)
+        if len(which) and (self._parts or not self._partial):
             options = ["-L", str(self._seed), *CLOSEST_SEEDS] if self._seed else seeds
-            named = ((self._names[query], read) for query, read in reads)
+            options = [*options, "-p", str(self._threads), *["--reorder"] * in_order]
+            reads = as_fasta(self._queries.numbers[which], self._queries.bases, spans)
             indexed = self._folder if self._parts else self._index.folder
-            rows = list(
-                _run(named, indexed, self._folder, [*options, "-p", str(self._threads)], self._monitor)
-            )
-        names, sequences, offsets, sure = np.array(rows, np.int64).reshape(-1, 4).T
+            rows = _run(reads, indexed, self._folder, options, self._monitor)
+        names, sequences, offsets, leads = rows.T
         found = self._by_name[self._queries.numbers.searchsorted(names, sorter=self._by_name)]
         positions = self._parts.on_genome(offsets) if self._parts else self._index.starts[sequences] + offsets
-        return found, positions, (sure > 0) & self._may_be_sure[found]
+        return found, positions, (leads >= MIN_LEAD) & self._may_be_sure[found]
 
 
 def _run(
-    reads: Iterable[tuple[int, str]], indexed: Path, folder: Path, options: list[str], monitor: Monitor
-) -> Iterator[tuple[int, int, int, bool]]:
-    """Yield the name, sequence, offset and sureness of each read that aligns to the index in `indexed`."""
+    reads: NDArray[np.uint8], indexed: Path, folder: Path, options: list[str], monitor: Monitor
+) -> NDArray[np.int64]:
+    """The rows of `parse_sam` for this FASTA and the index in `indexed`."""
     query, result, link, log = (folder / name for name in ("reads.fa", "reads.sam", "genome", "bowtie2.log"))
     try:
-        if not query.write_text("".join([f">{name}\n{read}\n" for name, read in reads])):
-            return
+        query.write_bytes(reads.data)
         link.symlink_to(indexed.absolute())
         files = ["-x", f"{link.name}/{BOWTIE2_PREFIX}", "-U", query.name, "-S", result.name]
         is_large = not (indexed / f"{BOWTIE2_PREFIX}.1.bt2").exists()
         bowtie2.run([*OPTIONS, *options, *files], folder, log, monitor, wrapped=is_large)
-        with result.open("rb") as lines:
-            for line in lines:
-                fields = line.split(b"\t", 13)
-                best, other = fields[11], fields[12]  # AS, then XS if there is a second alignment
-                sure = not other.startswith(b"XS") or int(best[5:]) - int(other[5:]) >= MIN_LEAD
-                yield int(fields[0]), int(fields[2]), int(fields[3]) - 1, sure
+        with result.open("rb") as sam:
+            blocks = iter(lambda: sam.read(BLOCK_BYTES) + sam.readline(), b"")
+            return np.concatenate([parse_sam(b""), *map(parse_sam, blocks)])
     finally:
         for path in query, result, link, log:
             path.unlink(missing_ok=True)

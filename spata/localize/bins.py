@@ -1,7 +1,8 @@
 """Group stretches into bins that can be assembled apart.
 
 Splitting a gene between bins loses it, while joining two genes costs only time: the assembler tells
-them apart. So bins are joined readily, up to a size that keeps repeats from chaining them all.
+them apart. So bins are joined readily, up to a size that keeps repeats from chaining them all. Only where
+the genome shows that two parts cannot be one gene must they look like two copies of one.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from spata.localize._join import join
 from spata.localize.anchors import SAME_GENE, Anchors
 from spata.localize.stretches import Stretches
+from spata.placement import LONGEST_INTRON
 
 NEAR_CAP = 30_000
 """Stretches in a bin made by links between neighbours on the genome."""
@@ -19,6 +21,10 @@ FAR_CAP = 3_000
 """Stretches in a bin made by any other link: enough for all but the longest genes."""
 CRUMB = 40
 """So few stretches may join a bin of up to four times the cap."""
+INTRON_EXCESS = 3
+"""Introns reach as far as links are so many times commoner than by chance."""
+COPY_SHARE = 0.5
+"""Of the fragments that link a part to distant places, so many lead to its copy. A repeat's scatter."""
 MIN_FRAGMENTS = 3
 """A bin with fewer is too sparse to assemble."""
 STRETCH_COST = 25
@@ -82,9 +88,15 @@ def make_bins(
 
     near = (sequences[first] == sequences[second]) & (np.abs(places[first] - places[second]) <= SAME_GENE)
     near &= places[first] >= 0
+    enclosed = _enclosed(placed, _spliced(roots, places, first[near], second[near]))
     join(roots, sizes, first[near], second[near], NEAR_CAP, CRUMB)
     neighbourhoods = roots.copy()
-    join(roots, sizes, first[~near], second[~near], FAR_CAP, CRUMB)
+    join(roots, sizes, *enclosed, FAR_CAP, CRUMB)
+    first, second, support = first[~near], second[~near], stretches.support[~near]
+    distant = _are_distant(places, sequences, sequence_starts, first, second)
+    joined = ~distant
+    joined[distant] = _are_copies(roots[first[distant]], roots[second[distant]], support[distant], sizes)
+    join(roots, sizes, first[joined], second[joined], FAR_CAP, CRUMB)
 
     doubtful = np.append((anchors.positions >= 0) & ~anchors.sure, True)
     fragments = np.zeros(len(roots), np.int64)
@@ -109,6 +121,74 @@ def _inherit(anchors: Anchors, first: NDArray[np.int32], second: NDArray[np.int3
         heirs, strongest = np.unique(np.where(places[a] < 0, a, b), return_index=True)
         places[heirs] = np.maximum(places[a], places[b])[strongest]
     return places
+
+
+def _spliced(
+    roots: NDArray[np.int32], places: NDArray[np.int64], first: NDArray[np.int32], second: NDArray[np.int32]
+) -> NDArray[np.int32]:
+    """The `roots` once these near links are joined, but for those longer than this organism's introns.
+
+    Chimeras and copies link parts at any distance alike, so the last whole octave shows their rate.
+    """
+    apart = roots[first] != roots[second]
+    first, second = first[apart], second[apart]
+    octaves = np.frexp(abs(places[first] - places[second]))[1]
+    pairs = np.minimum(roots[first], roots[second]) * np.int64(len(roots))
+    once = np.unique(pairs + np.maximum(roots[first], roots[second]), return_index=True)[1]
+    last = SAME_GENE.bit_length() - 1
+    counts = np.bincount(octaves[once], minlength=last + 1)[: last + 1]
+    chance = (counts[last] + 1) / 2.0 ** np.arange(last, -1, -1)
+    spliced = octaves <= np.cumsum(counts - INTRON_EXCESS * chance).argmax()
+    joined = roots.copy()
+    join(joined, np.zeros(len(roots), np.int64), first[spliced], second[spliced], 0, 0)
+    return joined
+
+
+def _enclosed(
+    placed: NDArray[np.int32], roots: NDArray[np.int32]
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """Links each part to one that spans it, as a gene does the reads of its introns.
+
+    `placed` has the stretches with sure anchors, in the genome's order.
+    """
+    own, ranks = roots[placed], np.arange(len(placed), dtype=np.int32)
+    firsts, lasts = np.full(len(roots), len(placed), np.int32), np.zeros(len(roots), np.int32)
+    np.minimum.at(firsts, own, ranks)
+    np.maximum.at(lasts, own, ranks)
+    reach = np.maximum.accumulate(lasts[own])
+    inside = (ranks == firsts[own]) & (reach > lasts[own])
+    return placed[inside], placed[reach[inside]]
+
+
+def _are_distant(
+    places: NDArray[np.int64],
+    sequences: NDArray[np.int64],
+    sequence_starts: NDArray[np.int64],
+    first: NDArray[np.int32],
+    second: NDArray[np.int32],
+) -> NDArray[np.bool_]:
+    """Which links no gene could make, whether by an intron or by going on in another scaffold."""
+    room = np.minimum(places - sequence_starts[sequences - 1], sequence_starts[sequences] - places)
+    inner = (places >= 0) & (room > SAME_GENE)
+    apart = (sequences[first] != sequences[second]) | (abs(places[first] - places[second]) > LONGEST_INTRON)
+    distant: NDArray[np.bool_] = apart & inner[first] & inner[second]
+    return distant
+
+
+def _are_copies(
+    one: NDArray[np.int32], other: NDArray[np.int32], support: NDArray[np.uint16], sizes: NDArray[np.int64]
+) -> NDArray[np.bool_]:
+    """Which of these links between neighbourhoods lead from the smaller one to its copy."""
+    turned = (sizes[one] > sizes[other]) | ((sizes[one] == sizes[other]) & (one < other))
+    smaller, larger = np.where(turned, other, one), np.where(turned, one, other)
+    pairs, which = np.unique(smaller * np.int64(len(sizes)) + larger, return_inverse=True)
+    shared, owners = np.bincount(which, support), pairs // len(sizes)
+    in_all = np.bincount(one, support, len(sizes)) + np.bincount(other, support, len(sizes))
+    order = np.lexsort((-shared, owners))
+    best = order[np.diff(owners[order], prepend=-1) > 0]
+    is_copy = np.zeros(len(pairs), np.bool_)
+    is_copy[best] = shared[best] >= COPY_SHARE * in_all[owners[best]]
+    return is_copy[which]
 
 
 def _windows(

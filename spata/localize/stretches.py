@@ -29,6 +29,8 @@ class Stretches:
     """The percentage of each stretch that no earlier one covers."""
     links: tuple[NDArray[np.int32], NDArray[np.int32]]
     """Two stretches that fragments touch, from the best supported down."""
+    support: NDArray[np.uint16]
+    """The fragments of each link."""
     scan: Path
 
     def __len__(self) -> int:
@@ -40,19 +42,19 @@ class Stretches:
         novelty, depths, (first, second, counts) = scanner.finish()
         least = (depths * MIN_LINK_SHARE).astype(np.float32)
         counts[(counts < least[first]) & (counts < least[second])] = 0
-        weakness = ~counts.clip(max=np.iinfo(np.uint16).max).astype(np.uint16)  # which sorts by radix
-        order = np.argsort(weakness, kind="stable")[: np.count_nonzero(counts)]
-        return cls(novelty, (first[order], second[order]), scan)
+        support = counts.clip(max=np.iinfo(np.uint16).max).astype(np.uint16)  # which sorts by radix
+        order = np.argsort(~support, kind="stable")[: np.count_nonzero(counts)]
+        return cls(novelty, (first[order], second[order]), support[order], scan)
 
     def save(self, folder: Path) -> None:
         """`folder` is to be that of the last round."""
-        np.savez(folder / TABLES_FILE, self.novelty, *self.links)
+        np.savez(folder / TABLES_FILE, self.novelty, *self.links, self.support)
 
     @classmethod
     def load(cls, scan: Path) -> "Stretches":
         with np.load(round_folder(scan, len(plan_rounds(Spill(scan))) - 1) / TABLES_FILE) as saved:
-            novelty, first, second = saved.values()
-        return cls(novelty, (first, second), scan)
+            novelty, first, second, support = saved.values()
+        return cls(novelty, (first, second), support, scan)
 
     def fragments(self, monitor: Monitor = SILENT) -> Iterator[tuple[NDArray[np.int32], packed.Records]]:
         """For each chunk, the stretch that stands for each mate, or -1; and the packed reads."""

@@ -8,7 +8,7 @@ import pytest
 from spata import pipeline
 from spata.inputs import Options, Source
 from spata.localize import bins
-from spata.localize.anchors import majority, split
+from spata.localize.anchors import Anchors, majority, split
 from spata.localize.index import index_genome
 from spata.localize.stretches import Stretches
 from spata.pipeline.plan import BinStore
@@ -37,8 +37,8 @@ def localize(tmp_path):
 
 
 def test_split_gives_nearly_equal_pieces_with_the_longer_first():
-    assert [piece.stop - piece.start for piece in split(101, 2)] == [51, 50]
-    assert [piece.stop - piece.start for piece in split(76, 3)] == [26, 25, 25]
+    assert split(np.array([101, 100]), 2).tolist() == [[0, 51, 101], [0, 50, 100]]
+    assert np.diff(split(np.array([76]), 3)).tolist() == [[26, 25, 25]]
 
 
 def test_most_anchors_decide_and_a_tie_is_not_sure():
@@ -71,6 +71,51 @@ def test_links_cannot_chain_a_bin_past_the_cap(localize, monkeypatch):
     monkeypatch.setattr(bins, "CRUMB", 2)
     links = [(A[300:400], B[300:400]), (B[500:600], C[300:400])]
     assert len(localize(tiled(A, 20) + tiled(B, 20) + tiled(C, 20) + links)[0]) == 3
+
+
+def groups_of(parts, links, ends=(10**7, 2 * 10**7)):
+    """The parts that share a bin. Each is a place and its stretches, and a link two parts and its support."""
+    firsts = np.cumsum([0, *(count for _, count in parts)])
+    positions = np.concatenate([place + 50 * np.arange(count) for place, count in parts])
+    first, second, support = np.array(links).T
+    stretches = Stretches(
+        np.full(len(positions), 100, np.uint8),
+        (firsts[first].astype(np.int32), firsts[second].astype(np.int32)),
+        support.astype(np.uint16),
+        None,
+    )
+    mates = np.arange(len(positions), dtype=np.int32).repeat(2 * bins.MIN_FRAGMENTS).reshape(-1, 2)
+    object.__setattr__(stretches, "mates", lambda: [(mates, 0)])
+    anchors = Anchors(positions, np.ones(len(positions), np.bool_))
+    made = bins.make_bins(stretches, anchors, np.array([0, *ends]), 300, np.empty((0, 2), np.int64))
+    numbers = made.of_stretch[firsts[:-1]]
+    return sorted(np.flatnonzero(numbers == number).tolist() for number in set(numbers.tolist()))
+
+
+def test_a_repeat_joins_no_distant_genes_but_a_copy_joins_its_gene():
+    genes = [(2_000_000 * number, 50) for number in (1, 2, 3)]
+    repeat, copy = (8_000_000, 5), (15_000_000, 5)
+    links = [(4, 0, 30), (4, 1, 2), (3, 0, 2), (3, 1, 2), (3, 2, 2)]
+    assert groups_of([*genes, repeat, copy], links) == [[0, 4], [1], [2], [3]]
+
+
+@pytest.mark.parametrize("place", [9_900_000, 10_100_000, 4_000_000])
+def test_any_link_joins_what_may_be_one_gene_by_a_scaffolds_end_or_a_long_intron(place):
+    parts = [(3_000_000, 50), (15_000_000, 50), (place, 5)]
+    assert groups_of(parts, [(2, 1, 30), (2, 0, 1)]) == [[0, 1, 2]]
+
+
+def test_reads_of_an_intron_join_the_gene_that_spans_them():
+    exons, inside, beyond = [(1_000_000, 9), (1_020_000, 9)], (1_010_000, 2), (1_030_000, 2)
+    assert groups_of([*exons, inside, beyond], [(0, 1, 5)]) == [[0, 1, 2], [3]]
+
+
+def test_chimeras_at_every_distance_do_not_pass_for_introns():
+    starts = range(1_000_000, 9_000_000, 400_000)
+    ends = [start + 13_000 * number for number, start in enumerate(starts, 1)]
+    parts = [(place, 3) for place in (*starts, *ends, *(start + 5000 for start in starts))]
+    groups = groups_of(parts, [(number, 20 + number, 1) for number in range(20)])
+    assert groups == [[number, 20 + number] for number in range(20)] + [[number] for number in range(40, 60)]
 
 
 def test_only_new_sequence_is_aligned_and_aligning_all_gives_the_same_bins(localize):
