@@ -30,7 +30,7 @@ SPANS: dict[JobStage, tuple[float, float]] = {
     "merge": (0.95, 1),
 }
 READING_SHARE = 0.6  # of localization's span, likewise
-PARTS_SHARE = 0.15  # for the slices, and again for the chunks. Binning fills the rest
+ANCHORING_SHARE = 0.15  # for the chunks, and as much for the slices. Binning fills the rest
 SCANNED = "match", "settle", "anchor", "bin"  # these go on from the folder that `localize` leaves
 SHARED_OUT = (
     "match",
@@ -103,7 +103,7 @@ def advance(db: Transaction, job: Job, task: Task, outcome: Outcome) -> None:
             _queue_batches(db, job, outcome.batches)
         case "match" | "anchor":
             low, high = SPANS["localize"]
-            job.progress = min(job.progress + task.share * PARTS_SHARE * (high - low), high)
+            job.progress = min(job.progress + task.share * ANCHORING_SHARE * (high - low), high)
             if not _has_tasks(db, job, "ready", "running"):
                 _queue_gathering(db, job, task)
         case "settle":
