@@ -74,7 +74,7 @@ def anchor_and_bin(
 ) -> Plan:
     """Run the rest of localization in this process, then remove the folder `scan`."""
     anchored = anchor_chunks(scan, index, scan, threads, monitor)
-    plan = bin_reads(scan, anchored, index, work, monitor=monitor)
+    plan = bin_reads(scan, anchored, index, work, threads=threads, monitor=monitor)
     shutil.rmtree(scan)
     return plan
 
@@ -122,7 +122,13 @@ def anchor_chunk(
 
 
 def bin_reads(
-    scan: Path, anchored: Sequence[Path], index: GenomeIndex | None, work: Path, *, monitor: Monitor = SILENT
+    scan: Path,
+    anchored: Sequence[Path],
+    index: GenomeIndex | None,
+    work: Path,
+    *,
+    threads: int = 1,
+    monitor: Monitor = SILENT,
 ) -> Plan:
     """Bin, pack and survey the reads into `work`, given every chunk's file from `anchor_chunk`.
 
@@ -143,7 +149,7 @@ def bin_reads(
     parts = ((records, bins.assign(mates)) for mates, records in stretches.fragments(monitor))
     write_bins(work, parts, len(bins.costs))
 
-    found = _survey(BinStore(work, index) if len(bins.costs) else None, facts, options)
+    found = _survey(BinStore(work, index) if len(bins.costs) else None, facts, options, threads)
     on_genome = bins.fragments_on_genome(stretches, len(facts))
     localization = _localization(bins, anchors, sum(on_genome))
     if long := known.get("long_reads"):
@@ -178,25 +184,25 @@ def bin_reads(
     return plan
 
 
-def gather_anchors(files: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
+def gather_anchors(anchored: Sequence[Path], stretches: int) -> tuple[Anchors, float]:
     """The anchors of all chunks, and the seconds that they took together."""
-    anchors, aligned, anchored, seconds = Anchors.none(stretches), 0, 0, 0.0
-    for path in files:
+    anchors, aligned, placed, seconds = Anchors.none(stretches), 0, 0, 0.0
+    for path in anchored:
         with np.load(path) as saved:
             numbers = saved["numbers"]
             anchors.positions[numbers], anchors.sure[numbers] = saved["positions"], saved["sure"]
             aligned += int(saved["aligned"])
-            anchored += int(saved["anchored"])
+            placed += int(saved["anchored"])
             seconds += float(saved["seconds"])
-    return Anchors(anchors.positions, anchors.sure, aligned, anchored), seconds
+    return Anchors(anchors.positions, anchors.sure, aligned, placed), seconds
 
 
-def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options) -> Survey:
+def _survey(store: BinStore | None, facts: list[LibraryFacts], options: Options, threads: int) -> Survey:
     """Introns are learned first, since the rest of the survey reads splice signals."""
     if store is None:
         return survey((), facts, options)
-    introns, divergence = learn_from_genome(store.deepest_on_genome(), options)
-    found = survey(store.samples(len(facts)), facts, options, introns, divergence or 0)
+    introns, divergence = learn_from_genome(store.deepest_on_genome(), options, threads)
+    found = survey(store.samples(len(facts)), facts, options, introns, divergence or 0, threads)
     if divergence is None:
         return found
     organism = found.organism | {"introns": introns.summary(), "genome_divergence": divergence}

@@ -1,8 +1,9 @@
 """What localization leaves in a work folder for the later stages."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -114,18 +115,21 @@ class BinStore:
         share = sum(map(len, chunks)) / int(self.fragments[number])
         return Bin(lambda: chunks, self._index, windows, self._annotation, share)
 
-    def deepest_on_genome(self) -> Iterator[Bin]:
-        """The first fragments of the bins that have the most, and a place."""
+    def deepest_on_genome(self) -> list[Callable[[], Bin]]:
+        """Each opens the first fragments of one of the bins that have the most, and a place."""
         placed = np.flatnonzero(np.diff(self._window_starts))
-        for number in placed[np.argsort(-self.fragments[placed], kind="stable")[:DEEPEST_BINS]].tolist():
-            chunk = next(self._file.chunks(number))
-            each = -(-DEEPEST_FRAGMENTS // len(np.unique(chunk.libraries)))
-            yield self._held(number, list(first_of_each_library([chunk], each)))
+        chosen = placed[np.argsort(-self.fragments[placed], kind="stable")[:DEEPEST_BINS]]
+        return [partial(self._first_fragments, number) for number in chosen.tolist()]
 
-    def samples(self, libraries: int) -> Iterator[Bin]:
-        """Small samples of a few well-covered bins, of every size."""
+    def _first_fragments(self, number: int) -> Bin:
+        chunk = next(self._file.chunks(number))
+        each = -(-DEEPEST_FRAGMENTS // len(np.unique(chunk.libraries)))
+        return self._held(number, list(first_of_each_library([chunk], each)))
+
+    def samples(self, libraries: int) -> list[Callable[[], Bin]]:
+        """Each opens a small sample of one of a few well-covered bins, of every size."""
         ranked = np.argsort(-self.fragments, kind="stable")
         ranked = ranked[: max(SURVEY_BINS, int((self.fragments >= 4 * SURVEY_LEAST * libraries).sum()))]
         chosen = ranked[:: -(-len(ranked) // SURVEY_BINS)].tolist()
-        for number in chosen:
-            yield self.open(number, max(SURVEY_LEAST, SURVEY_FRAGMENTS // (len(chosen) * libraries)))
+        each = max(SURVEY_LEAST, SURVEY_FRAGMENTS // (len(chosen) * libraries))
+        return [partial(self.open, number, each) for number in chosen]

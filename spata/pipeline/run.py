@@ -114,7 +114,7 @@ def _run_stages(
         anchored = anchor_chunks(scan, index, stages, threads, monitor)
         with making(bins):
             bins.mkdir()
-            bin_reads(scan, anchored, index, bins, monitor=monitor)
+            bin_reads(scan, anchored, index, bins, threads=threads, monitor=monitor)
     remove(scan)
     batches = [stages / f"batch-{batch.number}" for batch in Plan.load(bins).batches]
     if done := sum(map(is_finished, batches)):

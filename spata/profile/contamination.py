@@ -44,6 +44,12 @@ class Contamination:
         if share >= LEAST_SHARE:
             self._flanks.append(math.sqrt(math.prod(specimen.flanks)) / share)
 
+    def add(self, other: "Contamination") -> None:
+        self._ratios += other._ratios
+        self._flanks += other._flanks
+        self._intronic += other._intronic
+        self._all += other._all
+
     def pre_mrna(self) -> float:
         """See `Profile.pre_mrna`."""
         if len(self._ratios) < LEAST_SITES:

@@ -6,7 +6,8 @@ has several readings, on either strand, and the motifs are the fewest that give 
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 from spata.assemble.evidence.placer import DIVERGED, Match, Placer
 from spata.assemble.graph.backbones import grow_backbones
 from spata.assemble.route import Bin
+from spata.forks import forked_map
 from spata.inputs import Options
 from spata.placement import LONGEST_INTRON, SHORTEST_INTRON
 from spata.profile.introns import ACCEPTOR_LEAD, DONOR_LEAD, USUAL_INTRONS, Introns, Rows
@@ -62,38 +64,48 @@ class Junction(NamedTuple):
     readings: list[Reading]
 
 
-def learn_from_genome(bins: Iterable[Bin], options: Options) -> tuple[Introns, float | None]:
-    """The introns, and the share of bases that differ from the genome in a typical bin, if any is placed."""
+def learn_from_genome(
+    bins: Sequence[Callable[[], Bin]], options: Options, threads: int = 1
+) -> tuple[Introns, float | None]:
+    """The introns, and the share of bases that differ from the genome in a typical bin, if any is placed.
+
+    Each of the `bins` is called to open it.
+    """
     junctions: dict[tuple[int, int], Junction] = {}
     rates = []
-    for reads in bins:
-        assert reads.index
-        backbones = grow_backbones(reads.chunks(), options)
-        placer = Placer(reads.index, reads.windows, backbones.bases, _NEUTRAL, DIVERGED)
-        compared = differing = 0
-        for start, end in pairwise(backbones.starts.tolist()):
-            sequence, sure = (
-                plain(backbones.bases[start:end].tobytes()),
-                backbones.depths[start:end] >= MIN_DEPTH,
-            )
-            matches = placer.place(sequence, reach=0) if sure.any() else []
-            for match in matches:
-                counted = sure[match.start : match.end]
-                compared += int(counted.sum())
-                differing += int(_differences(sequence, match.start, match.end, match, placer)[counted].sum())
-            for first, second in pairwise(matches):
-                if _is_sure(first, second) and sure[second.start]:
-                    length = second.site - first.end_site
-                    junction = Junction(length, list(_readings(sequence, first, second, placer)))
-                    junctions.setdefault((max(first.end_site, -second.site), length), junction)
-        if compared:
-            rates.append(differing / compared)
-        if len(junctions) >= ENOUGH:
-            break
+    with closing(forked_map(lambda opened: _compare(opened(), options), bins, threads)) as comparisons:
+        for found, rate in comparisons:
+            for place, junction in found:
+                junctions.setdefault(place, junction)
+            if rate is not None:
+                rates.append(rate)
+            if len(junctions) >= ENOUGH:
+                break
     if not rates:
         return USUAL_INTRONS, None
     divergence = round(median_low(rates), 4)
     return learn_introns(list(junctions.values()), divergence), divergence
+
+
+def _compare(reads: Bin, options: Options) -> tuple[list[tuple[tuple[int, int], Junction]], float | None]:
+    """Its sure junctions with their places, and the share of its sure bases that differ, if it has any."""
+    assert reads.index
+    backbones = grow_backbones(reads.chunks(), options)
+    placer = Placer(reads.index, reads.windows, backbones.bases, _NEUTRAL, DIVERGED)
+    junctions, compared, differing = [], 0, 0
+    for start, end in pairwise(backbones.starts.tolist()):
+        sequence, sure = plain(backbones.bases[start:end].tobytes()), backbones.depths[start:end] >= MIN_DEPTH
+        matches = placer.place(sequence, reach=0) if sure.any() else []
+        for match in matches:
+            counted = sure[match.start : match.end]
+            compared += int(counted.sum())
+            differing += int(_differences(sequence, match.start, match.end, match, placer)[counted].sum())
+        for first, second in pairwise(matches):
+            if _is_sure(first, second) and sure[second.start]:
+                length = second.site - first.end_site
+                junction = Junction(length, list(_readings(sequence, first, second, placer)))
+                junctions.append(((max(first.end_site, -second.site), length), junction))
+    return junctions, differing / compared if compared else None
 
 
 def learn_introns(junctions: list[Junction], divergence: float) -> Introns:

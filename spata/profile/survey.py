@@ -1,16 +1,16 @@
 """Learn what the libraries and the organism are like, by building the graphs of a few bins blind."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import Any
 
 import numpy as np
 
-from spata.assemble.graph.alleles import heterozygosity_findings, measure_heterozygosity
-from spata.assemble.graph.threads import Threads
+from spata.assemble.graph.alleles import count_alleles, heterozygosity_findings, measure_heterozygosity
 from spata.assemble.route import Bin, build_graphs
+from spata.forks import forked_map
 from spata.inputs import Options, Strandedness
 from spata.profile import coding, coverage, strandedness
 from spata.profile.contamination import Contamination
@@ -51,21 +51,39 @@ class Survey:
 class _Sample:
     """What the sampled bins showed."""
 
-    def __init__(self, bins: Iterable[Bin], blind: Profile, options: Options) -> None:
-        self.libraries, self.genome_bases = len(blind.senses), 0
+    def __init__(self, libraries: int) -> None:
+        self.libraries, self.genome_bases = libraries, 0
         self.specimens: list[Specimen] = []
         self.deepest: list[bytes] = []
         self.typical: list[bytes] = []
         self.spliced: list[bool] = []
-        self.threads: list[Threads] = []
+        self.differences: list[float] = []
+        self.alleles: list[tuple[int, int]] = []
         self.lengths = np.zeros((self.libraries, LONGEST_FRAGMENT), np.int64)
         self.fragments = np.zeros(self.libraries, np.int64)
         self.windows = [np.empty((0, 2))]
         self.contamination = Contamination(self.libraries)
-        for reads in bins:
-            self._add(reads, blind, replace(options, method="phased"))
 
-    def _add(self, reads: Bin, blind: Profile, options: Options) -> None:
+    @classmethod
+    def of(cls, reads: Bin, blind: Profile, options: Options) -> "_Sample":
+        sample = cls(len(blind.senses))
+        sample._measure(reads, blind, replace(options, method="phased"))
+        return sample
+
+    def add(self, other: "_Sample") -> None:
+        self.genome_bases = max(self.genome_bases, other.genome_bases)
+        self.specimens += other.specimens
+        self.deepest += other.deepest
+        self.typical += other.typical
+        self.spliced += other.spliced
+        self.differences += other.differences
+        self.alleles += other.alleles
+        self.lengths += other.lengths
+        self.fragments += other.fragments
+        self.windows += other.windows
+        self.contamination.add(other.contamination)
+
+    def _measure(self, reads: Bin, blind: Profile, options: Options) -> None:
         built = build_graphs(reads, options, blind)
         for chunk in reads.chunks():
             self.fragments += np.bincount(chunk.libraries, minlength=self.libraries)
@@ -73,7 +91,8 @@ class _Sample:
             return
         self.genome_bases = int(reads.index.starts[-1]) if reads.index else 0
         self.lengths += threads.counter.length_counts()
-        self.threads.append(threads)
+        self.differences.append(threads.counter.differences() / max(1, int(threads.coverage.sum())))
+        self.alleles.append(count_alleles(threads))
         self.windows += coverage.neighbouring_windows(threads)
         for graph in built.graphs:
             self.contamination.add_graph(graph)
@@ -91,18 +110,22 @@ class _Sample:
 
 
 def survey(
-    bins: Iterable[Bin],
+    bins: Sequence[Callable[[], Bin]],
     libraries: Sequence[LibraryFacts],
     options: Options,
     introns: Introns = USUAL_INTRONS,
     divergence: float = 0,
+    threads: int = 1,
 ) -> Survey:
+    """Each of the `bins` is called to open it."""
     fragments = max(1, sum(library.fragments for library in libraries))
     bases = max(1, sum(library.bases for library in libraries))
     blind = Profile(
         (0,) * len(libraries), bases_per_fragment=bases / fragments, introns=introns, divergence=divergence
     )
-    sample = _Sample(bins, blind, options)
+    sample = _Sample(len(libraries))
+    for measured in forked_map(lambda opened: _Sample.of(opened(), blind, options), bins, threads):
+        sample.add(measured)
 
     code = (
         coding.find_genetic_code(sample.deepest) if options.genetic_code == "auto" else options.genetic_code
@@ -117,7 +140,6 @@ def survey(
     *biases, bias = coverage.three_prime_biases(oriented, len(libraries))
     dna = sample.contamination.genomic_dna()
     mean, sd = _pooled_length(libraries, lengths, fragments)
-    differences = [own.counter.differences() / max(1, int(own.coverage.sum())) for own in sample.threads]
     profile = replace(
         blind,
         senses=tuple(SENSES[own] for own in used),
@@ -126,8 +148,8 @@ def survey(
         fragment_sd=round(sd, 1),
         bases_per_fragment=round(blind.bases_per_fragment, 1),
         roughness=coverage.roughness(np.concatenate(sample.windows)),
-        differences=round(median(differences or [0]), 4),
-        heterozygosity=measure_heterozygosity(sample.threads),
+        differences=round(median(sample.differences or [0]), 4),
+        heterozygosity=measure_heterozygosity(sample.alleles),
         paired=2 * sum(library.fragments for library in libraries if library.paired) >= fragments,
         pre_mrna=sample.contamination.pre_mrna(),
         genomic_dna=dna or 0,

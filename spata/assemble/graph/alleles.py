@@ -1,7 +1,7 @@
 """Tell an allele's short indel from a splice site a few bases off, and measure how much alleles differ."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import eq
@@ -81,9 +81,13 @@ def _is_spliced(shorter: bytes, longer: bytes, placer: Placer) -> bool | None:
     return False if placed else None
 
 
-def measure_heterozygosity(sampled: Iterable[Threads]) -> float | None:
-    """The share of well-read bases that have two alleles, or None if too few are well read."""
-    counts = [threads.counter.allele_sites(MIN_DEPTH, MIN_SHARE) for threads in sampled]
+def count_alleles(threads: Threads) -> tuple[int, int]:
+    """The well-read bases that have two alleles, and all that are well read."""
+    return threads.counter.allele_sites(MIN_DEPTH, MIN_SHARE)
+
+
+def measure_heterozygosity(counts: Sequence[tuple[int, int]]) -> float | None:
+    """Their share, from `count_alleles` of several bins, or None if too few are well read."""
     bases = sum(bases for _, bases in counts)
     return round(sum(sites for sites, _ in counts) / bases, 5) if bases >= MIN_BASES else None
 

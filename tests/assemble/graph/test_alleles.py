@@ -2,7 +2,12 @@
 
 import pytest
 
-from spata.assemble.graph.alleles import AlleleTest, heterozygosity_findings, measure_heterozygosity
+from spata.assemble.graph.alleles import (
+    AlleleTest,
+    count_alleles,
+    heterozygosity_findings,
+    measure_heterozygosity,
+)
 from spata.assemble.graph.nodes import Node
 from spata.assemble.graph.threads import thread_fragments
 from spata.profile.model import Profile
@@ -51,6 +56,8 @@ def test_heterozygosity_is_the_share_of_deep_bases_with_two_alleles(depth, expec
     first = random_bases(4000, "allele")
     pairs = tiled(first, depth) + tiled(changed(first, range(50, 4000, 100)), depth)
     reads = chunk_of([read for left, right in pairs for read in (left, "", right, "")])
-    found = measure_heterozygosity([thread_fragments([[Node(encode(first), 1)]], [reads], Profile((0,)))])
+    found = measure_heterozygosity(
+        [count_alleles(thread_fragments([[Node(encode(first), 1)]], [reads], Profile((0,))))]
+    )
     assert found == expected
     assert ["1.0%" in sentence for sentence in heterozygosity_findings(found)] == ([True] if found else [])
