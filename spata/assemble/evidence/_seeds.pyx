@@ -16,6 +16,7 @@ cdef enum:
     STRIDE = 4
     BITS_PER_BASE = 32  # in each filter
     MOST_WAITING = 64
+    CACHED_BITS = 15  # a filter with no more words than these can number is asked at once
 
 
 cdef inline uint64_t hashed(uint64_t key) noexcept nogil:
@@ -146,7 +147,7 @@ cdef class Seeds:
             window.push(genome[at])
             if genome[at] & UNKNOWN:
                 ready = at + self.k
-            if at >= ready:
+            if at >= ready and (unused < 64 - CACHED_BITS or admits(kmers, unused, window.canonical())):
                 prefetch(kmers + (hashed(window.canonical()) >> unused))
                 found.first, found.second = window.canonical(), Seed(at + 1 - self.k, sequence, window.flipped())
                 self.waiting.push_back(found)

@@ -9,6 +9,11 @@ cdef struct Entry:
     float weight
 
 
+cdef struct PairRow:
+    double count, background
+    float first, second
+
+
 cdef class Problem:
     cdef:
         vector[Entry] entries
@@ -18,12 +23,18 @@ cdef class Problem:
         int64_t steps
 
     cdef void clear(self) noexcept nogil
-    cdef void end_row(self, double count, double background) except *
     cdef double likelihood(self, const double *rates) noexcept nogil
+    cdef void sum_slopes(self, bint second) noexcept nogil
     cdef void derivatives(self, bint second) noexcept nogil
     cdef void em_step(self) noexcept nogil
     cdef double newton_direction(self) except *
     cdef double solve(self, double tolerance) except *
+
+
+cdef class PairProblem(Problem):
+    cdef:
+        vector[PairRow] rows
+        int64_t weights  # how many of their weights stand for an entry
 
 
 cdef class Mixture:

@@ -12,6 +12,7 @@ cdef double SHORTFALL = 0.9
 
 cdef enum:
     MAX_ITERATIONS = 40
+    BLOCK = 64
     EM_STEPS = 2  # EM finds the scale at once but then crawls; Newton's method does the opposite
 
 
@@ -24,11 +25,6 @@ cdef class Problem:
         self.counts.clear()
         self.backgrounds.clear()
         self.rates.clear()
-
-    cdef void end_row(self, double count, double background) except *:
-        self.row_ends.push_back(self.entries.size())
-        self.counts.push_back(count)
-        self.backgrounds.push_back(background)
 
     cdef double likelihood(self, const double *rates) noexcept nogil:
         """The gain over background alone."""
@@ -43,7 +39,8 @@ cdef class Problem:
         self.steps += self.entries.size() + 4 * self.counts.size()
         return total
 
-    cdef void derivatives(self, bint second) noexcept nogil:
+    cdef void sum_slopes(self, bint second) noexcept nogil:
+        """Of the rows with positive counts into `gradient`, and of the others into `drag`."""
         cdef size_t row, i, j, start = 0, end, size = self.rates.size()
         cdef double expected, slope, curve
         cdef double *line
@@ -67,12 +64,16 @@ cdef class Problem:
                     for j in range(start, i + 1):
                         line[entries[j].index] += curve * entries[j].weight
             start = end
+        self.steps += self.entries.size() * (2 + size // 4)
+
+    cdef void derivatives(self, bint second) noexcept nogil:
+        cdef size_t i, size = self.rates.size()
+        self.sum_slopes(second)
         for i in range(size):
             self.gradient[i] += self.drag[i]
             if second and self.gradient[i] < 0 and self.rates[i] > 0:
                 # Past its peak the objective is concave only in the logarithm of a rate.
                 self.hessian[i * size + i] -= DAMPING * self.gradient[i] / self.rates[i]
-        self.steps += self.entries.size() * (2 + size // 4)
 
     cdef void em_step(self) noexcept nogil:
         cdef size_t i
@@ -158,6 +159,50 @@ cdef class Problem:
                     return value
             best = value
         return best
+
+
+cdef class PairProblem(Problem):
+    """A problem of two rates, as most are. With both weights in every row, its sums need no inner loop."""
+
+    cdef void clear(self) noexcept nogil:
+        self.rows.clear()
+        self.rates.clear()
+        self.weights = 0
+
+    cdef double likelihood(self, const double *rates) noexcept nogil:
+        cdef double total = 0
+        cdef double gains[BLOCK]
+        cdef const PairRow *rows
+        cdef int i, count, done = 0
+        while done < self.rows.size():  # dividing apart from the logarithms lets either run ahead
+            rows, count = self.rows.data() + done, min(<int>BLOCK, <int>self.rows.size() - done)
+            for i in range(count):
+                gains[i] = 1 + (rows[i].first * rates[0] + rows[i].second * rates[1]) / rows[i].background
+            for i in range(count):
+                total += rows[i].count * log(gains[i])
+            done += count
+        self.steps += self.weights + 4 * self.rows.size()
+        return total
+
+    cdef void sum_slopes(self, bint second) noexcept nogil:
+        cdef double inverse, one, other, rise = 0, other_rise = 0, drag = 0, other_drag = 0
+        cdef double curve = 0, cross = 0, other_curve = 0
+        cdef PairRow row
+        for row in self.rows:
+            inverse = 1 / (row.background + row.first * self.rates[0] + row.second * self.rates[1])
+            one, other = row.count * inverse * row.first, row.count * inverse * row.second
+            if row.count > 0:
+                rise, other_rise = rise + one, other_rise + other
+            else:
+                drag, other_drag = drag + one, other_drag + other
+            if second:
+                curve += one * inverse * row.first
+                cross += other * inverse * row.first
+                other_curve += other * inverse * row.second
+        self.gradient[0], self.gradient[1], self.drag[0], self.drag[1] = rise, other_rise, drag, other_drag
+        if second:
+            self.hessian[0], self.hessian[1], self.hessian[2], self.hessian[3] = curve, 0, cross, other_curve
+        self.steps += 2 * self.weights
 
 
 cdef class Mixture:

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from spata.assemble.isoforms._mixture cimport Entry, Mixture, Problem
+from spata.assemble.isoforms._mixture cimport Entry, Mixture, PairProblem, PairRow
 from spata.assemble.isoforms._proposals cimport Proposal, Proposer
 
 cdef double TOLERANCE = 0.02  # of a log-likelihood
@@ -26,14 +26,14 @@ cdef class Search:
     cdef:
         Mixture mixture
         Proposer proposer
-        Problem small
+        PairProblem small
         vector[int32_t] chosen, kept, claims
         vector[double] rates, expected
         double score
         int32_t banned
 
     def __init__(self, Mixture mixture, Proposer proposer):
-        self.mixture, self.proposer, self.small = mixture, proposer, Problem()
+        self.mixture, self.proposer, self.small = mixture, proposer, PairProblem()
 
     cdef int rank(self, int32_t path) noexcept nogil:
         cdef size_t i
@@ -51,18 +51,21 @@ cdef class Search:
         cdef size_t i = 0, j = 0
         cdef int32_t row
         cdef double rest
+        cdef PairRow pair
         self.small.clear()
         while i < new.size() or j < old.size():
             row = min(new[0][i].index if i < new.size() else 1 << 30, old[0][j].index if j < old.size() else 1 << 30)
-            rest = self.expected[row]
+            rest, pair.first, pair.second = self.expected[row], 0, 0
             if i < new.size() and new[0][i].index == row:
-                self.small.entries.push_back(Entry(0, new[0][i].weight))
+                pair.first = new[0][i].weight
                 i += 1
             if j < old.size() and old[0][j].index == row:
-                self.small.entries.push_back(Entry(1, old[0][j].weight))
+                pair.second = old[0][j].weight
                 rest -= rate * old[0][j].weight
                 j += 1
-            self.small.end_row(self.mixture.counts[row], max(rest, self.mixture.backgrounds[row]))
+            pair.count, pair.background = self.mixture.counts[row], max(rest, self.mixture.backgrounds[row])
+            self.small.rows.push_back(pair)
+        self.small.weights = i + j
         self.small.rates.push_back(0)
         self.small.rates.push_back(rate)
         rest = self.small.likelihood(self.small.rates.data())
