@@ -85,10 +85,17 @@ class Placer:
         k = DIVERGED_SEED if self.diverged else SEED
         seeds = _seeds.Seeds(self._genome, index.starts, k, windows, assembled, around)
         self.kernel = _place.Placer(self.sites, seeds, divergence, self.diverged, Match)
+        self._placed_whole: dict[bytes, list[Match]] = {}
+        """No reach changes these. A lone vertex is asked about again as a transcript."""
 
     def place(self, sequence: bytes, *, reach: int = LONGEST_INTRON) -> list[Match]:
         """A first or last exon that has no seed is sought by its splice signals, up to `reach` bases away."""
-        return self.kernel.place(sequence, reach)
+        if known := self._placed_whole.get(sequence):
+            return known.copy()
+        matches = self.kernel.place(sequence, reach)
+        if not reach and matches and matches[0].start == 0 and matches[-1].end == len(sequence):
+            self._placed_whole[sequence] = matches.copy()
+        return matches
 
     def genome(self, site: int, end_site: int) -> bytes:
         if site >= 0:

@@ -23,3 +23,6 @@ class Classifier:
         NDArray[np.float64],
     ]:
         """The starts, members, member starts, splits, spans and counts of `pieces.Classes`."""
+
+def sums(values: NDArray[np.int32], starts: list[int]) -> list[int]:
+    """Of the values from each start to the next."""

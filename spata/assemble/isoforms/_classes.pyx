@@ -11,6 +11,15 @@ cdef enum:
     SPAN_STEP = 24  # fragments whose known lengths are this close share a class
 
 
+def sums(const int32_t[::1] values, vector[int64_t] starts):
+    cdef vector[int64_t] totals = vector[int64_t](starts.size() - 1)
+    cdef Py_ssize_t part, at
+    for part in range(totals.size()):
+        for at in range(starts[part], starts[part + 1]):
+            totals[part] += values[at]
+    return totals
+
+
 cdef class Classifier:
     cdef:
         const int32_t[::1] path_vertices, path_starts

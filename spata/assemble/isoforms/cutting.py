@@ -2,14 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
 from spata.assemble.evidence.reading_frames import between_genes
 from spata.assemble.graph._fragments import CELL
 from spata.assemble.graph.threads import Threads
-from spata.assemble.isoforms._classes import Classifier
+from spata.assemble.isoforms._classes import Classifier, sums
 from spata.assemble.isoforms.coverage_steps import find_steps
 from spata.assemble.isoforms.known_paths import KnownPath
 from spata.assemble.isoforms.pieces import Classes, Link, Path, Piece, PieceGraph
@@ -75,10 +75,9 @@ class _Cutting:
         self.rises, self.falls = find_steps(threads, profile)
         self.jumps = {self._cell(vertex, at) for vertex, offsets in splicing.jumps.items() for at in offsets}
         cuts = {*self.cells, *self.rises, *self.falls, *self._valleys(), *self._between_genes(profile)}
-        cuts.update(
-            self._regular_cuts(sorted(cuts)), self.jumps, self._strand_changes(), *map(self._bounds, known)
-        )
-        cuts.update(self._cell(*end) for end in ends)
+        if threads.edges:
+            cuts.update(self._regular_cuts(sorted(cuts)))
+        cuts.update(self.jumps, self._strand_changes(), *map(self._bounds, known), starmap(self._cell, ends))
         self.cuts: list[int] = sorted(cuts)
         self.first_pieces = [bisect_left(self.cuts, cell) for cell in self.cells]
         origins = threads.starts.tolist()
@@ -134,13 +133,15 @@ class _Cutting:
     def pieces(self) -> list[Piece]:
         threads, pieces = self.threads, []
         pool, strays = threads.bases.tobytes(), threads.counter.stray_mates().tolist()
-        masses = np.add.reduceat(threads.coverage, self.starts[:-1], dtype=np.int64).tolist()
+        masses = sums(threads.coverage, self.starts)
         for number, (vertex, offset) in enumerate(self.places):
             start, end = self.starts[number : number + 2]
-            own = self.splicing.junctions.get(vertex, ())
-            inside = [(at - offset, strand) for at, strand in own if 0 <= at - offset < end - start]
-            junctions = [(at, int(threads.coverage[start + at])) for at, _ in inside]
-            strand = inside[0][1] if inside else 0
+            junctions: list[tuple[int, int]] = []
+            strand = 0
+            for at, signal in self.splicing.junctions.get(vertex, ()):
+                if 0 <= at - offset < end - start:
+                    strand = strand if junctions else signal
+                    junctions.append((at - offset, threads.coverage.item(start + at - offset)))
             rise, fall = self.rises.get(self.cuts[number]), self.falls.get(self.cuts[number + 1])
             coverage, shadow = masses[number] / (end - start), threads.nodes[vertex].shadow
             bases, depths = pool[start:end], threads.coverage[start:end]

@@ -57,7 +57,8 @@ def find_splicing(threads: Threads, placer: Placer | None) -> Splicing:
         if joint.strand:
             found.edges[source, target] = Signal(joint.strand, intron)
 
-    found.drop_chance(placer)
+    if found.inner or found.edges:
+        found.drop_chance(placer)
     for number, own in found.inner.items():
         splicing.junctions[number] = [(offset, signal.strand) for offset, signal in own.items()]
     for edge, joint in splicing.joints.items():
