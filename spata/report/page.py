@@ -1,10 +1,15 @@
 """report.html: the summary as one page that needs no other file. The portal shows the same sections."""
 
+import sys
+import zlib
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 
 from spata.report import plots, wording
 from spata.report.methods import methods_paragraph
@@ -31,9 +36,28 @@ def make_environment(*folders: Path) -> Environment:
     return environment
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Kept where and when Python keeps compiled modules. Compiling them takes a tenth of a second."""
+
+    def __init__(self) -> None:
+        settings = zlib.crc32(jinja2.__version__.encode() + Path(__file__).read_bytes())
+        super().__init__(str(TEMPLATES / "__pycache__"), f"%s.{settings:08x}.jinja")
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        if not sys.dont_write_bytecode:
+            with suppress(OSError):
+                Path(self.directory).mkdir(exist_ok=True)
+                super().dump_bytecode(bucket)
+
+
 @cache
 def report_template() -> Template:
     environment = make_environment()
+    environment.bytecode_cache = _CompiledTemplates()
     for name in environment.list_templates(["html"]):
         environment.get_template(name)
     return environment.get_template("report.html")

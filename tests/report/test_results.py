@@ -1,11 +1,15 @@
 import json
+import shutil
+import sys
 import tarfile
 
 import jsonschema
 import pytest
+from jinja2 import Environment
 
 from spata.inputs import Options
 from spata.monitor import Monitor
+from spata.report import page
 from spata.report.graphs import SCHEMA
 from spata.report.lookup import iter_rows, read_graph
 from spata.report.record import FATES, RunRecord
@@ -166,3 +170,25 @@ def test_a_monitor_can_cancel(tmp_path, index):
 
     with pytest.raises(KeyboardInterrupt):
         write_results(example_loci(), RunRecord(Options(), ["sample"]), index, tmp_path, Cancel())
+
+
+def test_compiled_templates_are_kept_like_modules_where_they_can_be(tmp_path, monkeypatch):
+    def compiled():
+        with monkeypatch.context() as patch:
+            names, compile = [], Environment.compile
+            patch.setattr(Environment, "compile", lambda *given: (names.append(given[2]), compile(*given))[1])
+            page.report_template.__wrapped__()
+        return sorted(names)
+
+    monkeypatch.setattr(page, "TEMPLATES", shutil.copytree(page.TEMPLATES, tmp_path / "templates"))
+    shutil.rmtree(page.TEMPLATES / "__pycache__", ignore_errors=True)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    every = compiled()
+    assert "report.html" in every
+    monkeypatch.setattr(sys, "dont_write_bytecode", False)
+    assert (compiled(), compiled()) == (every, [])
+    (page.TEMPLATES / "report.html").write_text("changed")
+    assert compiled() == ["report.html"]
+    shutil.rmtree(page.TEMPLATES / "__pycache__")
+    (page.TEMPLATES / "__pycache__").touch()
+    assert compiled() == every
