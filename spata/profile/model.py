@@ -48,7 +48,7 @@ class Profile:
     coding_share: float = 0.6
     """Of a typical transcript's length. The rest is its untranslated ends."""
 
-    @property
+    @cached_property
     def stranded(self) -> bool:
         return all(self.senses)
 

@@ -88,7 +88,7 @@ def _other_copies(bases: bytes, match: Match, placer: Placer) -> int:
     """The bases at the end of a match that lie in a repeat and are too unlike the genome's copy."""
     if not bases[-LONGEST:].translate(None, _UNIQUE_CODES):
         return 0
-    first = next(at for at, code in enumerate(bases) if code >= REPEAT)
+    first = len(bases) - len(bases.lstrip(_UNIQUE_CODES))
     own = np.frombuffer(plain(bases[first:]), np.uint8)
     theirs = np.frombuffer(plain(placer.genome(match.site + first, match.end_site)), np.uint8)
     return len(own) - 1 - int(np.where(own == theirs, 1, -COPY_PENALTY).cumsum().argmax())

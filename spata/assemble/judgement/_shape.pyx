@@ -27,14 +27,14 @@ def describe(const uint8_t[::1] bases, const int32_t[::1] depths):
         filled += bases[at] & FILLED != 0
         lone += depths[at] < 2
     cdef double level = sums[size] / size
-    for at in range(size - 1, -1, -1):
-        ahead[at] = max(ahead[at + 1], mean(sums, at, at + END) if at + END <= size else 0.0)
+    for at in range(size - END, END - 1, -1):
+        ahead[at] = max(ahead[at + 1], sums[at + END] - sums[at])
     for at in range(END, size - END + 1):
-        behind = max(behind, mean(sums, at - END, at))
-        valley = min(valley, (depths[at] + 1) / (min(behind, ahead[at]) + 1))
-        before, after = mean(sums, 0, at) + 1, mean(sums, at, size) + 1
-        if at >= 2 * END and at <= size - 2 * END:
-            step = max(step, before / after, after / before)
+        behind = max(behind, sums[at] - sums[at - END])
+        valley = min(valley, (depths[at] + 1) / (min(behind, ahead[at]) / <int>END + 1))
+    for at in range(2 * END, size - 2 * END + 1):
+        before, after = sums[at] / at + 1, (sums[size] - sums[at]) / (size - at) + 1
+        step = max(step, max(before, after) / min(before, after))
     while depths[first] < THIN * level:
         first += 1
     while depths[last - 1] < THIN * level:
