@@ -10,8 +10,12 @@ class Words:
         k: int,
         stride: int,
         most: int,
+        sparse: bool,
     ) -> None:
-        """Every `stride`th word of each read that has no N. One found more than `most` times is not rare."""
+        """Every `stride`th word of each read that has no N. One found more than `most` times is not rare.
+
+        If `sparse`, only words whose first and last base pair with each other are taken, as densely.
+        """
     def find(self, genome: NDArray[np.uint8], start: int, end: int) -> NDArray[np.int64]:
         """The words that begin from `start` to `end`, for `record`. Threads may do this side by side."""
     def record(self, found: NDArray[np.int64]) -> None:

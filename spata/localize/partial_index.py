@@ -19,6 +19,9 @@ from spata.monitor import Monitor
 
 STRIDE = 8
 """Bases between the words of a read: closer than Bowtie2's seeds, so that it finds little more."""
+SPARSE_GENOME, SPARSE_WORD, SPARSE_READ = 100_000_000, 20, 45
+"""From this size on, a pass takes seconds, so only a quarter of the words are looked up, chosen by their
+bases. Shorter reads, and those whose words must fit between Ns, would too often have none of them."""
 MOST_COPIES = 6
 """A word found more often is a repeat's, and its further copies are not recorded."""
 RARE_VOTES = 8
@@ -70,7 +73,8 @@ def build_partial_index(
     `spans` has a row for the reads' starts in `bases`, and one for their ends.
     """
     genome, lengths = np.asarray(index.bases), spans[1] - spans[0]
-    words = Words(bases, spans[0], spans[1], k, STRIDE, MOST_COPIES)
+    sparse = len(genome) >= SPARSE_GENOME and k >= SPARSE_WORD and lengths.mean() >= SPARSE_READ
+    words = Words(bases, spans[0], spans[1], k, STRIDE, MOST_COPIES, sparse)
     _stream(genome, words, threads, monitor)
     complete, places = np.zeros(len(lengths), np.bool_), []
     for first in range(0, len(lengths), READS_AT_ONCE):

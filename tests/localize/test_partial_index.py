@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from spata import pipeline
 from spata.inputs import Options, Source
 from spata.localize import index as indexing
+from spata.localize import partial_index
 from spata.localize._words import Words
 from spata.localize.anchors import find_anchors
 from spata.localize.index import index_genome
@@ -23,14 +24,14 @@ SCAFFOLDS = {
 }
 
 
-def plain_places(reads, genome, k, stride, most):
+def plain_places(reads, genome, k, stride, most, sparse):
     found = []
     for number, read in enumerate(reads):
         due = 0
         for at in range(len(read) - k + 1):
             word = read[at : at + k]
-            if at >= due and "N" not in word:
-                due, after = at + stride, len(read) - at - k
+            if at >= due and "N" not in word and (not sparse or word[0] == reverse_complement(word)[0]):
+                due, after = at + (max(1, stride - 3) if sparse else stride), len(read) - at - k
                 before = {word: at, reverse_complement(word): after}
                 starts = [n - before[own] for n in range(len(genome)) if (own := genome[n : n + k]) in before]
                 found += [(number, start, len(starts) <= most) for start in starts[: most + 1]]
@@ -41,14 +42,27 @@ def plain_places(reads, genome, k, stride, most):
 @given(
     st.lists(st.text("AACGTN", max_size=30), min_size=1, max_size=4),
     st.text("AACGTN", min_size=1, max_size=700),
+    st.integers(2, 6),
+    st.booleans(),
 )
-def test_the_words_places_are_those_that_plain_python_finds(reads, genome):
+def test_the_words_places_are_those_that_plain_python_finds(reads, genome, stride, sparse):
     bases, offsets = coded_reads(reads)
-    words = Words(bases, offsets[:-1], offsets[1:], 3, 2, 4)
+    words = Words(bases, offsets[:-1], offsets[1:], 3, stride, 4, sparse)
     for start in range(0, len(genome), 300):
         words.record(words.find(coded_reads([genome])[0], start, start + 300))
     found = zip(*(own.tolist() for own in words.places(0, 10)), strict=True)
-    assert sorted(found) == sorted(plain_places(reads, genome, 3, 2, 4))
+    assert sorted(found) == sorted(plain_places(reads, genome, 3, stride, 4, sparse))
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+def test_long_words_are_found_across_blocks_and_up_to_the_genomes_end(sparse):
+    genome = random_bases(3001, "blocks")
+    reads = [genome[:60], reverse_complement(genome[990:1090]), genome[2000:2100], genome[-60:]]
+    bases, offsets = coded_reads(reads)
+    words = Words(bases, offsets[:-1], offsets[1:], 20, 1, 4, sparse)
+    words.record(words.find(coded_reads([genome])[0], 0, 4000))
+    found = zip(*(own.tolist() for own in words.places(0, 10)), strict=True)
+    assert sorted(found) == sorted(plain_places(reads, genome, 20, 1, 4, sparse)) != []
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +78,9 @@ def anchor(tmp_path_factory):
     return anchor
 
 
-def test_a_partial_index_gives_the_anchors_of_the_whole_one(anchor):
+@pytest.mark.parametrize("sparse_genome", [0, partial_index.SPARSE_GENOME])
+def test_a_partial_index_gives_the_anchors_of_the_whole_one(anchor, monkeypatch, sparse_genome):
+    monkeypatch.setattr(partial_index, "SPARSE_GENOME", sparse_genome)
     unique = [A[100:200], reverse_complement(B[:100]), A[-70:] + B[:30], mutated(B[300:400], 0.03)]
     reads = [*unique, C[:100], REPEAT[:100], random_bases(100, "foreign")]
     whole, partial = anchor(reads, False), anchor(reads, True)
