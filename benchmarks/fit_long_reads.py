@@ -23,15 +23,35 @@ from benchmarks.training.long_samples import Sample
 from spata.assemble.judgement.confidence import chance
 from spata.assemble.judgement.outlines import Outline
 from spata.assemble.long.features import Columns, Comparison, Evidence, gather, second_look
-from spata.assemble.long.weighing import FAINTEST, MODEL_FILE, surest_versions
+from spata.assemble.long.weighing import FAINTEST, MODEL_FILE, bounded, shortfall, surest_versions
 from spata.inputs import Options
 
-COMMON = fitting.BOTH | {"feature_fraction": 0.5, "min_data_in_leaf": 40, "lambda_l2": 20}
+COMMON = fitting.BOTH | {
+    "feature_fraction": 0.5,
+    "min_data_in_leaf": 40,
+    "lambda_l2": 20,
+    "max_delta_step": 2,
+}
 FIRST = COMMON | {"num_iterations": 160, "learning_rate": 0.12, "max_depth": 5, "num_leaves": 32}
 SECOND = COMMON | {"num_iterations": 100, "learning_rate": 0.08, "max_depth": 4, "num_leaves": 16}
 RISING = "whole", "sharply_whole", "whole_of_fitting", "whole_of_touching", "whole_of_expected", "coverage"
+RISING += "own_reads", "own_share", "own_of_expected", "unexplained_whole", "unexplained_link", "gain"
+RISING += "fork_reads", "fork_share", "fork_surplus", "junction_reads", "retention_reads", "retention_share"
+RISING += (
+    "shared_out",
+    "best_prior",
+    "peak_5",
+    "peak_3",
+    "tails_3",
+    "fork_short_reads",
+    "retention_short_share",
+)
 FALLING = "primed_3", "past_5", "past_3", "past_share_5", "past_share_3"
 """Features that may only raise the odds, or only lower them."""
+OF_SHORT_READS = "prior", "chosen", "coverage", "depth_share", "length"
+BIAS = fitting.BOTH | {"num_iterations": 40, "learning_rate": 0.2, "max_depth": 3, "feature_fraction": 1}
+"""Trees that see only those features learn where the prior is wrong for simulated samples. They are thrown
+away, since the prior knows real samples too, and so the rest hold only what long reads add."""
 FOLDS = 3
 
 Model = tuple[lightgbm.Booster, lightgbm.Booster]
@@ -87,7 +107,13 @@ def _train(
 ) -> lightgbm.Booster:
     names = list(parts[0])
     trends = [(name in RISING) - (name in FALLING) for name in names]
-    data = lightgbm.Dataset(_table(parts), truths, init_score=np.concatenate(odds), feature_name=names)
+    table, start = _table(parts), np.concatenate(odds)
+    known = table[:, [names.index(name) for name in OF_SHORT_READS]]
+    bias = lightgbm.train(BIAS, lightgbm.Dataset(known, truths, init_score=start))
+    start += bias.predict(known, raw_score=True, num_threads=1)
+    if settings is SECOND:
+        start += np.concatenate(list(map(shortfall, parts)))
+    data = lightgbm.Dataset(table, truths, init_score=start, feature_name=names)
     return lightgbm.train(settings | {"monotone_constraints": trends}, data)
 
 
@@ -104,8 +130,8 @@ def _looks(first: lightgbm.Booster, graphs: list[Graph]) -> Iterator[Look]:
     for graph, change in zip(graphs, _changes(first, [own.evidence.columns for own in graphs]), strict=True):
         odds = graph.evidence.columns["prior"] + change
         left = {number: own for number, own in enumerate(graph.outlines) if chance(odds[number]) >= FAINTEST}
-        if numbers := list(surest_versions(left, odds)):
-            columns = second_look(graph.evidence, numbers, list(map(chance, odds[numbers])))
+        if versions := surest_versions(left, odds):
+            numbers, columns = list(versions), second_look(graph.evidence, versions, odds)
             yield Look(columns, odds[numbers], [graph.labels[number] for number in numbers])
 
 
@@ -125,7 +151,9 @@ def predict(model: Model, sample: Sample, graphs: list[Graph]) -> list[tuple[flo
     kept = [
         (chance(odds), label)
         for look, change in zip(looks, changes, strict=True)
-        for odds, label in zip(look.odds + change, look.labels, strict=True)
+        for odds, label in zip(
+            bounded(look.columns, look.odds + shortfall(look.columns) + change), look.labels, strict=True
+        )
     ]
     return kept + unweighed([own for own in sample.graphs if not own.traces])
 

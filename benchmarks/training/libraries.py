@@ -70,21 +70,21 @@ def simulate(
     protocol: Protocol,
     folder: Path,
     rng: Random,
-    rna: list[tuple[Bases, float]] | None = None,
+    rna: list[tuple[int, Exons, float]] | None = None,
 ) -> list[Path]:
-    """Write the reads, which are returned, and truth.fa. `rna` gets the mature molecules and their levels."""
+    """Write the reads, which are returned, and truth.fa. `rna` gets each strand, exons and level."""
     other = Organism(mutated(organism.genome, float(rng.choice((0, 0.001, 0.001, 0.004))), rng), [])
     truth, molecules, nascent = [], [], []
     for gene, exons, coverage in _expressed(organism, protocol, rng):
         truth.append((organism.spell(gene.strand, exons), coverage))
         molecules += [(own.spell(gene.strand, exons), coverage / 2) for own in (organism, other)]
-        for variant, share in _noise(organism, exons, protocol.noise, rng):
-            molecules.append((organism.spell(gene.strand, variant), coverage * share))
+        variants = list(_noise(organism, exons, protocol.noise, rng))
+        molecules += [(organism.spell(gene.strand, own), coverage * share) for own, share in variants]
+        if rna is not None:
+            rna += [(gene.strand, own, coverage * share) for own, share in [(exons, 1), *variants]]
         if len(exons) > 1:
             rate = protocol.pre_mrna * np.random.default_rng(gene.isoforms[0][0]).lognormal(0, 0.7)
             nascent.append((organism.spell(gene.strand, ((exons[0][0], exons[-1][1]),)), coverage * rate))
-    if rna is not None:
-        rna += molecules
     molecules = [(np.append(bases, np.zeros(40, np.uint8)), coverage) for bases, coverage in molecules]
     dna = min(
         protocol.dna, MOST_DNA * sum(len(own) * depth for own, depth in molecules) / len(organism.genome)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.training.organisms import LETTERS, Bases, Random
+from benchmarks.training.organisms import LETTERS, Bases, Exons, Organism, Random, widened
 
 NOTHING: Bases = np.zeros(0, np.uint8)
 RUN, RUN_OF = 9, 12
@@ -44,6 +45,10 @@ class LongProtocol:
     """The log of the loss for each kilobase."""
     spread: float = 0
     """Of each molecule's log level around its own, as in another experiment."""
+    immature: float = 0
+    """The share of molecules that still have an intron, if their introns are short."""
+    other_ends: float = 0
+    """The share of transcripts of which many molecules start or end elsewhere."""
 
     @classmethod
     def draw(cls, rng: Random) -> "LongProtocol":
@@ -70,8 +75,34 @@ class LongProtocol:
             priming=0 if platform == "direct" else between(0.03, 0.5, 0.8),
             chimeras=between(0.003, 0.06, 0.85),
             length_bias=between(0.1, 0.9, 0.55),
-            spread=between(0.6, 1.6) if rng.random() < 0.25 else between(0.1, 0.5, 0.6),
+            spread=between(0.6, 2) if rng.random() < 0.4 else between(0.1, 0.5, 0.7),
+            immature=between(0.03, 0.2, 0.85),
+            other_ends=between(0.1, 0.6, 0.7),
         )
+
+
+def molecules(
+    organism: Organism, rna: Sequence[tuple[int, Exons, float]], protocol: LongProtocol, rng: Random
+) -> Iterator[tuple[Bases, float]]:
+    """Given each transcript's strand, exons and level. Some of its molecules are not quite like it."""
+    for strand, exons, level in rna:
+        level *= rng.lognormal(0, protocol.spread)
+        forms = [(exons, 1.0)]
+        if rng.random() < protocol.other_ends:
+            moves = rng.normal(0, 160, 2) * rng.permutation(2)
+            room = [min(0, start - end + 60) for start, end in (exons[0], exons[-1])]
+            moves = np.clip(moves, room, (exons[0][0], len(organism.genome) - exons[-1][1]))
+            forms.append((widened(exons, *moves), rng.lognormal(0, 1.2)))
+        for _ in range(2 * len(exons) - 2):
+            kept = rng.integers(1, len(exons), rng.geometric(0.7))
+            edges = [edge for exon in exons for edge in exon]
+            edges = [edge for at, edge in enumerate(edges) if (at + 1) // 2 not in kept]
+            own = tuple(zip(edges[::2], edges[1::2], strict=True))
+            more = sum(end - start for start, end in own) - sum(end - start for start, end in exons)
+            share = protocol.immature * rng.lognormal(-0.5, 1) / (2 * len(exons) - 2) ** 0.7
+            forms.append((own, share * np.exp(-more / 2000)))
+        total = sum(share for _, share in forms)
+        yield from ((organism.spell(strand, own), level * share / total) for own, share in forms if share)
 
 
 def long_reads(
@@ -79,13 +110,13 @@ def long_reads(
 ) -> Iterator[Bases]:
     """`molecules` are on their sense strand, without tails, each with its level."""
     lengths = np.array([len(bases) for bases, _ in molecules])
-    levels = np.array([level for _, level in molecules]) * rng.lognormal(0, protocol.spread, len(lengths))
+    levels = np.array([float(level) for _, level in molecules])
     levels *= np.exp(-protocol.length_bias * np.minimum(lengths, 5000) / 1000)
     adapters = rng.integers(0, 4, (2, protocol.adapter), np.uint8)
-    sites = [_sites(bases, protocol) for bases, _ in molecules]
+    sites = cache(lambda number: _sites(molecules[number][0], protocol))
 
     def copy(number: int) -> Bases:
-        bases = _part(molecules[number][0], *sites[number], protocol, rng)
+        bases = _part(molecules[number][0], *sites(number), protocol, rng)
         junk = rng.integers(0, 4, rng.integers(150) * (rng.random() < protocol.junk), np.uint8)
         bases = np.concatenate([adapters[0], bases, adapters[1], junk])
         return 3 - bases[::-1] if protocol.either_strand and rng.random() < 0.5 else bases

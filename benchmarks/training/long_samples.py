@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,7 +14,7 @@ import numpy as np
 
 from benchmarks.training import examples, libraries, organisms
 from benchmarks.training.labels import Label, Truth
-from benchmarks.training.long_libraries import LongProtocol, long_reads, write_reads
+from benchmarks.training.long_libraries import LongProtocol, long_reads, molecules, write_reads
 from benchmarks.training.made_up import Kind, made_up_organism
 from spata.assemble.isoforms.candidates import Call
 from spata.assemble.isoforms.pieces import PieceGraph
@@ -34,8 +35,8 @@ from spata.sequence import decode
 ORGANISMS: dict[str, tuple[tuple[str, float, int] | Kind, int]] = {
     # The benchmark's data, how far through its genes and how many, or a made-up kind; and the libraries.
     # The genes of its two long-read cases are left out.
-    "human-a": (("airway", 0.0, 180), 10),
-    "human-b": (("airway", 0.5, 180), 10),
+    "human-a": (("airway", 0.0, 180), 7),
+    "human-b": (("airway", 0.5, 180), 7),
     "fly-a": (("fly-chr2R", 0.2, 220), 4),
     "fly-b": (("fly48", 0.0, 200), 3),
     "arabidopsis": (("arabidopsis75", 0.0, 200), 4),
@@ -47,7 +48,7 @@ ORGANISMS: dict[str, tuple[tuple[str, float, int] | Kind, int]] = {
 MADE_UP_GENES = 100
 LONG_LIBRARIES = 2
 """For each short one."""
-READS = 150, 9000
+READS = 150, 7000
 
 
 class Judged(NamedTuple):
@@ -70,10 +71,11 @@ class Sample(NamedTuple):
 def samples(bench: Path, folder: Path) -> Iterator[Sample]:
     for organism, (_, count) in ORGANISMS.items():
         for number in range(count):
-            path = folder / f"{organism}.{number}" / "samples.pickle"
-            if not path.exists():
-                made = _simulate(_organism(organism, bench), path.parent, number % 2 == 0)
-                path.write_bytes(pickle.dumps(list(made)))
+            own = folder / f"{organism}.{number}"
+            if not (path := own / "samples.pickle").exists():
+                if not (own / f"long-{LONG_LIBRARIES - 1}.fa").exists():
+                    _simulate(_organism(organism, bench), own, number % 2 == 0)
+                path.write_bytes(pickle.dumps(list(_assemble(own))))
             yield from pickle.loads(path.read_bytes())
 
 
@@ -89,23 +91,27 @@ def _organism(name: str, bench: Path) -> organisms.Organism:
     return organisms.real_organism(bench / "data" / data, first, count, data == "yeast", _random(name))
 
 
-def _simulate(organism: organisms.Organism, folder: Path, with_genome: bool) -> Iterator[Sample]:
-    rng, rna, genome = _random(folder.name), [], folder / "genome.fa" if with_genome else None
+def _simulate(organism: organisms.Organism, folder: Path, with_genome: bool) -> None:
+    rng, rna = _random(folder.name), []
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    reads = libraries.simulate(organism, libraries.Protocol.draw(rng), folder, rng, rna)
-    if genome:
-        organisms.write_genome(genome, organism.genome, _random("genome"))
-    index, truth = examples.localize(reads, genome, work := folder / "work"), Truth(folder / "truth.fa")
-    for path in reads:
-        path.unlink()
+    libraries.simulate(organism, libraries.Protocol.draw(rng), folder, rng, rna)
+    if with_genome:
+        organisms.write_genome(folder / "genome.fa", organism.genome, _random("genome"))
     for number in range(LONG_LIBRARIES):
-        (own := folder / str(number)).mkdir()
-        count = int(rng.uniform(*np.sqrt(READS)) ** 2)
-        path = write_reads(own / "long.fa", long_reads(rna, count, LongProtocol.draw(rng), rng))
-        sample = assembled(work, index, path, own, truth.label)
+        count, protocol = int(rng.uniform(*np.sqrt(READS)) ** 2), LongProtocol.draw(rng)
+        reads = long_reads(list(molecules(organism, rna, protocol, rng)), count, protocol, rng)
+        write_reads(folder / f"long-{number}.fa", reads)
+
+
+def _assemble(folder: Path) -> Iterator[Sample]:
+    reads, genome = sorted(folder.glob("reads_?.fq")), next(folder.glob("genome.fa"), None)
+    index, truth = examples.localize(reads, genome, work := folder / "work"), Truth(folder / "truth.fa")
+    label = cache(truth.label)
+    for number in range(LONG_LIBRARIES):
+        with tempfile.TemporaryDirectory() as scratch:
+            sample = assembled(work, index, folder / f"long-{number}.fa", Path(scratch), label)
         yield sample._replace(name=f"{folder.name}.{number}", coverages=truth.coverages)
-        shutil.rmtree(own)
 
 
 def assembled(

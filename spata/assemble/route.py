@@ -23,6 +23,7 @@ from spata.assemble.judgement.judging import judge
 from spata.assemble.judgement.loci import make_loci
 from spata.assemble.judgement.selection import LEAST_COVERAGE, View, select, select_given
 from spata.assemble.long.alignment import Alignments
+from spata.assemble.long.corrections import correct_bases
 from spata.assemble.long.ends import find_ends
 from spata.assemble.long.gaps import fill_gaps
 from spata.assemble.long.model import Habits, LongReads
@@ -133,6 +134,8 @@ def build_graphs(reads: Bin, options: Options, profile: Profile) -> Steps[Graphs
         else []
     )
     splicing = find_splicing(threads, placer)
+    if long:
+        correct_bases(long, threads)
     traces = trace_reads(long, threads) if long else []
     ends = list(find_ends(traces, threads, long.reads.habits)) if long else []
     graphs = list(cut_pieces(threads, splicing, profile, known, ends))

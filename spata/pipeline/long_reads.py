@@ -36,7 +36,7 @@ LONGEST_USED = 65_000
 MOST_BASES = 20_000_000
 """Of one bin. Past this every file gives up the same share of its reads there."""
 FRAGMENT_BASES = 200
-SURVEY_BINS, SURVEY_READS, SURVEY_FRAGMENTS = 24, 40, 2000
+SURVEY_BINS, SURVEY_READS, SURVEY_FRAGMENTS = 48, 40, 2000
 """The bins that habits are learned from, and the long reads and short fragments of each."""
 SURVEY_BASES = 15_000
 """Of long reads: they make a bin worth surveying."""

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from spata.kmers cimport KeyIndex, Window, extend_right, reverse_complement
+from spata.kmers cimport REPEAT, KeyIndex, Window, extend_right, reverse_complement
 
 cpdef enum:
     K = 15
@@ -23,6 +23,7 @@ cdef enum:
     MAX_RIVALS = 3  # of those, from bases that are aligned already
     RIVAL_SHARE = 4  # such a seed's vertex needs one in so many of the leader's votes
     SLOTS = 4096
+    DOUBT = 4  # a base is doubted if no more than one in so many reads agree with it
 
 
 cdef struct Front:
@@ -69,6 +70,7 @@ cdef class Aligner:
         vector[vector[int32_t]] successors
         KeyIndex index
         vector[int32_t] entry_vertices, entry_offsets, votes, paths
+        vector[int32_t] agreeing, crossing  # beside `bases`: the change in sure runs, and in alignments
         vector[Seed] seeds
         vector[Found] found
         vector[Front] fronts, coming
@@ -102,6 +104,8 @@ cdef class Aligner:
                     self.entry_offsets.push_back(size - 1 - offset if window.flipped() else offset + 1 - K)
         self.successors.resize(2 * len(sequences))
         self.votes.resize(2 * len(sequences))
+        self.agreeing.resize(self.bases.size() + 1)
+        self.crossing.resize(self.bases.size() + 1)
         self.slots.resize(SLOTS)
         for vertex, other in edges:
             self.successors[2 * vertex].push_back(2 * other)
@@ -143,9 +147,43 @@ cdef class Aligner:
             else:
                 if own.score >= MIN_SCORE:
                     kept.push_back(own)
+                    self.count_crossing(own)
                     path = tuple([self.paths[i] for i in range(own.first, own.stop)])
                     rows.append((own.read_start, own.read_end, path, own.start, own.end, own.edits))
         return sorted(rows)
+
+    cdef void count_crossing(self, Found own) noexcept:
+        """Not near the ends of a vertex or an alignment, where there is no room for a sure run."""
+        cdef int32_t i, vertex, start, end
+        for i in range(own.first, own.stop):
+            vertex = self.paths[i]
+            start = (own.start if i == own.first else 0) + SURE_RUN
+            end = (own.end if i + 1 == own.stop else self.length(vertex)) - SURE_RUN
+            if start < end:
+                self.crossing[self.starts[vertex] + start] += 1
+                self.crossing[self.starts[vertex] + end] -= 1
+
+    def doubts(self, int least, int spacing):
+        """A vertex of the graph and an offset, for bases that `least` reads have crossed and few agreed with.
+
+        All of a repeat is doubted, since reads of other copies were tried there too.
+        """
+        cdef vector[int32_t] agreeing = self.agreeing, crossing = self.crossing
+        cdef int64_t at, twin, vertex, reads
+        for at in range(1, <int64_t> agreeing.size()):
+            agreeing[at] += agreeing[at - 1]
+            crossing[at] += crossing[at - 1]
+        found = []
+        for vertex in range(0, <int64_t> self.starts.size() - 1, 2):
+            at = self.starts[vertex]
+            while at < self.starts[vertex + 1]:
+                twin = self.starts[vertex + 2] - 1 - (at - self.starts[vertex])
+                reads = crossing[at] + crossing[twin]
+                if reads >= least and (self.bases[at] & REPEAT or DOUBT * (agreeing[at] + agreeing[twin]) <= reads):
+                    found.append((vertex // 2, at - self.starts[vertex]))
+                    at += spacing
+                at += 1
+        return found
 
     cdef void find_seeds(self, const uint8_t *read, int32_t size) except *:
         """Those of the vertices with the most, and the rarest, come first."""
@@ -250,6 +288,8 @@ cdef class Aligner:
         self.furthest = max(self.furthest, front.reach)
         if agreed >= SURE_RUN:
             self.sure = max(self.sure, front.reach)
+            self.agreeing[self.starts[front.vertex] + front.offset - agreed] += 1
+            self.agreeing[self.starts[front.vertex] + front.offset] -= 1
         if front.reach - EDIT_COST * self.edits > self.best.reach - EDIT_COST * self.best_edits:
             self.best, self.best_edits = front, self.edits
         cdef int32_t place = slot.place if seen and slot.edits == self.edits else -1

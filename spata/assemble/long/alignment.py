@@ -46,6 +46,7 @@ class Strands:
         ]
         edges = [(numbers[node], numbers[other]) for node in nodes for other in node.successors]
         self._aligner = Aligner([node.sequence for node in nodes], edges)
+        self.doubts = self._aligner.doubts
 
     def align(self, read: bytes) -> list[Segment]:
         """In the order of the read."""

@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from spata.assemble.isoforms.candidates import Call
 from spata.assemble.isoforms.pieces import PieceGraph
+from spata.assemble.judgement.confidence import chance
 from spata.assemble.long._compare import compare
 from spata.assemble.long.ends import OPEN, WINDOW
+from spata.assemble.long.forks import branches
 from spata.assemble.long.model import Habits
 from spata.assemble.long.traces import Trace
 
@@ -34,6 +36,20 @@ UNEXPLAINED = 1e-9
 ROUNDS = 12
 """Of sharing the reads among candidates."""
 PRIOR_RANGE = 1e-3, 0.998
+MANY = 1000
+FORK_FEATURES = {
+    "fork_reads": MANY,
+    "fork_share": 1,
+    "fork_short_reads": MANY,
+    "fork_short_share": 1,
+    "fork_surplus": MANY,
+    "junction_reads": MANY,
+    "retention_reads": MANY,
+    "retention_share": 1,
+    "retention_short_share": 1,
+}
+"""Each is the least of any fork on a path, and has this value if there is none."""
+NO_FORK = tuple(FORK_FEATURES.values())
 
 
 class Comparison:
@@ -47,11 +63,11 @@ class Comparison:
         habits: Habits,
         stranded: bool,
     ) -> None:
-        self.graph, self.calls, self.habits = graph, calls, habits
+        self.graph, self.traces, self.calls, self.habits = graph, traces, calls, habits
         numbers: dict[tuple[int, ...], int] = {}
-        self.rows = np.array([numbers.setdefault(trace.path, len(numbers)) for trace in traces])
-        self.paths, sizes = list(numbers), [len(piece.sequence) for piece in graph.pieces]
-        tables = compare(self.paths, [call.path for call in calls], sizes)[:, self.rows]
+        rows = np.array([numbers.setdefault(trace.path, len(numbers)) for trace in traces])
+        sizes = [len(piece.sequence) for piece in graph.pieces]
+        tables = compare(list(numbers), [call.path for call in calls], sizes)[:, rows]
         ends = np.array([(*trace.left, *trace.right) for trace in traces]).reshape(-1, 2, 4, 1)
         offsets, overhangs, tails, primed = ends.transpose(2, 1, 0, 3)
         self.lengths = np.array([len(call.sequence) for call in calls], np.float64)
@@ -104,7 +120,7 @@ class Evidence(NamedTuple):
 
 def gather(seen: Comparison, chosen: int) -> Evidence:
     """The first `chosen` calls are the search's."""
-    calls, habits, ones = seen.calls, seen.habits, np.ones(len(seen.calls))
+    calls, habits = seen.calls, seen.habits
     confidences = np.clip([call.confidence for call in calls], *PRIOR_RANGE)
     coverages = np.array([call.coverage for call in calls])
     deepest = np.array([max([seen.graph.pieces[piece].coverage for piece in call.path]) for call in calls])
@@ -121,8 +137,9 @@ def gather(seen: Comparison, chosen: int) -> Evidence:
         "depth_share": coverages / (deepest + 0.1),
         "length": seen.lengths,
         "length_of_reads": seen.lengths / habits.length,
-        "usually_whole": ones * habits.whole_5 * habits.whole_3,
-        "error_rate": ones * habits.error_rate,
+        "usually_whole": np.full(len(calls), habits.whole_5 * habits.whole_3),
+        "discord": np.full(len(calls), habits.discord),
+        "immature": np.full(len(calls), habits.immature),
         "strand_known": seen.strands != 0,
         "touching": touching,
         "fitting": fitting,
@@ -150,28 +167,18 @@ def gather(seen: Comparison, chosen: int) -> Evidence:
 
 def _links(seen: Comparison) -> Iterator[tuple[str, Table]]:
     """The long reads, and the short ones, where a candidate has fewest."""
-    reads: dict[tuple[int, int], int] = {}
-    for path, count in zip(seen.paths, np.bincount(seen.rows).tolist(), strict=True):
-        for step in pairwise(path):
-            reads[step] = reads.get(step, 0) + count
-    forks = {}
-    for link in seen.graph.links:
-        leaving, entering = seen.graph.onward[link.source], seen.graph.inward[link.target]
-        if len(leaving) > 1 or len(entering) > 1:
-            own = reads.get(link[:2], 0)
-            most = max(sum([reads.get(other[:2], 0) for other in fork]) for fork in (leaving, entering))
-            forks[link[:2]] = (
-                own,
-                (own + 0.5) / (most + 0.5),
-                link.support,
-                (not link.joint.spliced and own / (most + 1)) or 1,
-            )
+    forks: dict[tuple[int, int], tuple[float, ...]] = {}
+    for link, reads, total, short_share, retains in branches(seen.graph, seen.traces):
+        share, expected = (reads + 0.5) / (total + 0.5), total * short_share
+        surplus = (reads - expected) / math.sqrt(expected * (1 - short_share) + 0.25)
+        values = reads, share, link.support, short_share, surplus, reads if link.joint.spliced else MANY
+        kept = (reads, share, short_share) if retains else NO_FORK[-3:]
+        forks[link[:2]] = tuple(map(min, (*values, *kept), forks.get(link[:2], NO_FORK)))
     rows = []
     for call in seen.calls:
         taken = [forks[step] for step in pairwise(call.path) if step in forks]
-        rows.append([min(values) for values in zip(*taken, strict=True)] or [-1, 1, -1, 1])
-    names = "fork_reads", "fork_share", "fork_short_reads", "unspliced_fork_share"
-    return zip(names, np.array(rows).T, strict=True)
+        rows.append([min(values) for values in zip(NO_FORK, *taken, strict=True)])
+    return zip(FORK_FEATURES, np.array(rows).T, strict=True)
 
 
 def _end(seen: Comparison, side: int) -> Iterator[tuple[str, Table]]:
@@ -216,8 +223,10 @@ def _share_out(likelihoods: Table, weights: Table) -> Table:
     return reads
 
 
-def second_look(evidence: Evidence, numbers: list[int], chances: list[float]) -> Columns:
-    """How these candidates, the surest first, stand beside each other."""
+def second_look(evidence: Evidence, versions: dict[int, list[int]], odds: Sequence[float]) -> Columns:
+    """How the surest versions, the surest first, stand beside each other. `odds` are of all candidates."""
+    numbers, chances = list(versions), [chance(odds[number]) for number in versions]
+    priors = evidence.columns["prior"].tolist()
     weights, likelihoods = np.array(chances), evidence.likelihoods[:, numbers]
     reads = _share_out(likelihoods, weights)
     parts = likelihoods * (reads + 0.3) * weights
@@ -225,6 +234,10 @@ def second_look(evidence: Evidence, numbers: list[int], chances: list[float]) ->
     surer = parts.cumsum(axis=1) - parts + UNEXPLAINED
     columns = {
         "first_confidence": weights,
+        "other_versions": np.array(
+            [sum([chance(odds[own]) for own in others]) for others in versions.values()]
+        ),
+        "best_prior": np.array([max([priors[own] for own in (best, *versions[best])]) for best in numbers]),
         "own_reads": reads,
         "own_share": reads / (evidence.columns["touching"][numbers] + 1),
         "own_of_expected": (reads + 0.5) / (evidence.columns["expected"][numbers] + 0.5),
@@ -237,12 +250,12 @@ def second_look(evidence: Evidence, numbers: list[int], chances: list[float]) ->
         columns[f"unexplained_{name}"] = (left * table).sum(axis=0)
     open_parts: dict[object, float] = {}  # of a piece or a link, the chance that no surer candidate has it
     rows = []
-    for number, chance in zip(numbers, chances, strict=True):
+    for number, own in zip(numbers, chances, strict=True):
         path = evidence.paths[number]
         bases = sum([evidence.sizes[piece] * open_parts.get(piece, 1) for piece in path])
         rows.append((bases, max([open_parts.get(step, 1) for step in pairwise(path)], default=1)))
         for part in *path, *pairwise(path):
-            open_parts[part] = open_parts.get(part, 1) * (1 - chance)
+            open_parts[part] = open_parts.get(part, 1) * (1 - own)
     columns["unexplained_bases"], columns["unexplained_link"] = np.array(rows).T
     columns["unexplained_share"] = columns["unexplained_bases"] / evidence.columns["length"][numbers]
     return {name: values[numbers] for name, values in evidence.columns.items()} | columns

@@ -17,6 +17,10 @@ class Habits:
     """The aligned bases that a tenth of the reads exceed."""
     oriented: bool = False
     """Whether a gene's reads all run one way, as with direct RNA and Iso-Seq."""
+    discord: float = 0.08
+    """How far their shares of isoforms stray from the short reads', beyond chance: from 0 to 1."""
+    immature: float = 0.01
+    """The share of them that keep an intron which nearly all short reads splice out."""
 
 
 @dataclass

@@ -16,13 +16,15 @@ from spata.assemble.isoforms.pieces import PieceGraph
 from spata.assemble.isoforms.proposals import Proposals
 from spata.assemble.judgement.confidence import Trees, chance
 from spata.assemble.judgement.outlines import Outline, best_versions
-from spata.assemble.long.features import Columns, Comparison, gather, second_look
+from spata.assemble.long.features import Columns, Comparison, Table, gather, second_look
 from spata.assemble.long.model import Habits
 from spata.assemble.long.traces import Trace
 
 MODEL_FILE = Path(__file__).with_name("weights.json")
 FAINTEST = 0.005
 """A candidate with a lower first confidence is not looked at again."""
+MOST_UNREAD, MOST_FOR_A_READ = 1.0, 1.5
+"""The log odds that a candidate can gain from its rivals' loss, and from each read of its own."""
 
 
 def weigh(proposals: Proposals, traces: Sequence[Trace], habits: Habits, stranded: bool) -> None:
@@ -41,10 +43,28 @@ def weigh(proposals: Proposals, traces: Sequence[Trace], habits: Habits, strande
         if call.confidence >= FAINTEST
     }
     if versions := surest_versions(left, odds):
-        columns = second_look(evidence, list(versions), [chance(odds[number]) for number in versions])
-        for (number, others), change in zip(versions.items(), second.log_odds(_rows(columns)), strict=True):
+        columns = second_look(evidence, versions, odds)
+        before = np.array([odds[number] for number in versions])
+        after = bounded(columns, before + shortfall(columns) + second.log_odds(_rows(columns)))
+        for (number, others), change in zip(versions.items(), (after - before).tolist(), strict=True):
             for own in number, *others:
                 calls[own].confidence = chance(odds[own] + change)
+
+
+def shortfall(columns: Columns) -> Table:
+    """Log odds against a candidate that has too few reads of its own, and no link of its own.
+
+    Such are the wrong ways to combine two distant events. Short reads are often sure of them, and simulated
+    samples hold too few for the trees to learn it.
+    """
+    share = np.minimum(1, (columns["own_reads"] + 1) / (columns["expected"] + 1))
+    odds: Table = np.log(share).round(6) * (1 - columns["unexplained_link"])
+    return odds
+
+
+def bounded(columns: Columns, odds: Table) -> Table:
+    """Any one read may be a chimera, or of a molecule that is broken or not yet spliced."""
+    return np.minimum(odds, columns["best_prior"] + MOST_UNREAD + MOST_FOR_A_READ * columns["own_reads"])
 
 
 def surest_versions(outlines: dict[int, Outline], odds: Sequence[float]) -> dict[int, list[int]]:

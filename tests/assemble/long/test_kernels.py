@@ -102,3 +102,12 @@ def test_paths_are_compared_as_sets_of_pieces_would_be():
 def test_a_consensus_of_eight_poor_reads_is_nearly_right():
     true = bases(300, 1)
     assert edit_distance(consensus([noisy(true, 0.08, seed) for seed in range(8)]), true) <= 2
+
+
+def test_a_base_that_no_read_has_is_doubted():
+    true = bases(500, 1)
+    aligner = Aligner([bases(100, 2), true[:300] + bytes([true[300] ^ 1]) + true[301:]], [])
+    aligner.align(true)
+    assert aligner.doubts(2, 30) == []
+    aligner.align(reverse_complement(true))
+    assert aligner.doubts(2, 30) == [(1, 300)]

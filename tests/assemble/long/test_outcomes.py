@@ -134,3 +134,14 @@ def test_an_exon_with_a_junction_that_no_short_read_crosses_is_joined_to_its_gen
     assert len(result.transcripts) == 2
     for true in major, minor:
         assert min(edlib.align(own, true)["editDistance"] for own in strands) == 0
+
+
+def test_long_reads_outvote_one_short_read_and_not_many(tmp_path):
+    whole = mrna(1500, 1)
+    other = whole[:750] + "ACGT"[whole[750] == "A"] + whole[751:]
+    reads = long(tmp_path, (other, 8))
+    assert run(tmp_path, tiled(whole, 12), long_reads=reads).transcripts == [whole]
+
+    pairs = [*with_gap(whole, 735, 765), (whole[700:800], whole[850:950])]
+    corrected = other[:750] + other[750].lower() + other[751:]
+    assert run(tmp_path, pairs, long_reads=reads).transcripts == [corrected]
