@@ -51,6 +51,10 @@ FOLDS = 3
 """The second set corrects first confidences from trees that have not seen the sample."""
 REAL_WEIGHT, UNKNOWN_WEIGHT = 12, 0.6
 """Of a real candidate beside a simulated one; and of a real one that may be true though not annotated."""
+UNSURE_WEIGHT = 0.05
+"""Of a real one whose label says little: it has no introns, or it is a thin gene's middle with a known chain."""
+FEW_INTRONS = ("yeast",)
+"""Here a gene's one intron is all that a user can miss, so any part that has it counts in full."""
 
 
 class Model(NamedTuple):
@@ -86,14 +90,14 @@ def _fit_first(samples: Sequence[Sample]) -> lightgbm.Booster:
 def fit_second(samples: Sequence[tuple[Sample, list[Look]]]) -> lightgbm.Booster:
     looks = [look for _, own in samples for look in own]
     names = sorted(looks[0].features.keys() - OF_THE_LIBRARY)
-    truths, weights = np.array([row for sample, own in samples for row in _targets(own, real=sample.real)]).T
+    truths, weights = np.array([row for sample, own in samples for row in _targets(own, sample)]).T
     values, odds = _table([look.features for look in looks], names), [look.log_odds for look in looks]
     return lightgbm.train(
         SECOND, lightgbm.Dataset(values, truths, weight=weights, init_score=odds, feature_name=names)
     )
 
 
-def _targets(looks: list[Look], *, real: bool) -> Iterator[tuple[bool, float]]:
+def _targets(looks: list[Look], sample: Sample) -> Iterator[tuple[bool, float]]:
     """Whether each is true, and its weight. Of several that are the same transcript, only the surest is."""
     surest: dict[object, float] = defaultdict(lambda: -np.inf)
     labels = [look.example.label for look in looks]
@@ -101,8 +105,16 @@ def _targets(looks: list[Look], *, real: bool) -> Iterator[tuple[bool, float]]:
     for key, label, look in zip(keys, labels, looks, strict=True):
         surest[key] = max(surest[key], look.log_odds if label.true else -np.inf)
     for key, label, look in zip(keys, labels, looks, strict=True):
-        weight = REAL_WEIGHT * (UNKNOWN_WEIGHT if label.unknown else 1) if real else 1
-        yield label.true and look.log_odds == surest[key], weight
+        yield label.true and look.log_odds == surest[key], _weight(look.example, sample)
+
+
+def _weight(example: Example, sample: Sample) -> float:
+    if not sample.real:
+        return 1
+    label = example.label
+    is_middle = label.matches and not label.genes and not example.features["deeper_rivals"]
+    is_unsure = not label.introns or (is_middle and sample.species not in FEW_INTRONS)
+    return REAL_WEIGHT * (UNKNOWN_WEIGHT if label.unknown else 1) * (UNSURE_WEIGHT if is_unsure else 1)
 
 
 def _table(rows: Sequence[Features], names: Sequence[str]) -> NDArray[np.float64]:

@@ -43,6 +43,9 @@ MADE_UP = (
     Kind(1, 0.3, noncoding=0.05, spacing=150),
     Kind(2, 0.5, noncoding=0.1, spacing=150),
     Kind(4, 1, noncoding=0.1, spacing=150),
+    Kind(1, 0.1, noncoding=0.05, spacing=70),
+    Kind(2, 0.2, noncoding=0.05, spacing=70),
+    Kind(5, 1.2, noncoding=0.05),
 )
 MADE_UP_GENES, MADE_UP_LIBRARIES = 100, 6
 SPECIES = {

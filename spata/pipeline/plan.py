@@ -15,7 +15,7 @@ from spata.assemble.route import Bin
 from spata.genome import GenomeIndex
 from spata.inputs import Options
 from spata.profile.introns import Introns
-from spata.profile.model import Profile
+from spata.profile.model import Ends, Profile
 from spata.reads.packed import BinFile, MarkedChunk, first_of_each_library
 
 PLAN_FILE = "plan.json"
@@ -69,6 +69,7 @@ class Plan:
         saved["options"] = Options(**saved["options"])
         if introns := saved["profile"].get("introns"):
             saved["profile"]["introns"] = Introns.load(introns)
+        saved["profile"]["ends"] = Ends(*saved["profile"].get("ends", ()))
         saved["profile"] = Profile(**saved["profile"] | {"senses": tuple(saved["profile"]["senses"])})
         saved["batches"] = [Batch(**batch) for batch in saved["batches"]]
         return cls(**saved)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,17 @@ from spata.profile.introns import USUAL_INTRONS, Introns
 LONGEST_FRAGMENT = 1024
 ODD_LENGTH = 0.002
 """The weight of a fragment of any length at all, beside 1 for the usual length."""
+
+
+class Ends(NamedTuple):
+    """Of a typical well-covered transcript."""
+
+    untranslated_5: float = 100
+    untranslated_3: float = 200
+    """In bases."""
+
+
+USUAL_ENDS = Ends()
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,7 @@ class Profile:
     """Of the well-covered transcripts that lie on the genome; negative if too few do."""
     coding_share: float = 0.6
     """Of a typical transcript's length. The rest is its untranslated ends."""
+    ends: Ends = USUAL_ENDS
 
     @cached_property
     def stranded(self) -> bool:

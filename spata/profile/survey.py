@@ -14,6 +14,7 @@ from spata.forks import forked_map
 from spata.inputs import Options, Strandedness
 from spata.profile import coding, coverage, strandedness
 from spata.profile.contamination import Contamination
+from spata.profile.ends import usual_ends
 from spata.profile.introns import USUAL_INTRONS, Introns
 from spata.profile.model import LONGEST_FRAGMENT, Profile
 from spata.profile.specimens import Specimen, find_specimens
@@ -55,7 +56,7 @@ class _Sample:
         self.libraries, self.genome_bases = libraries, 0
         self.specimens: list[Specimen] = []
         self.deepest: list[bytes] = []
-        self.typical: list[bytes] = []
+        self.typical: list[Specimen] = []
         self.spliced: list[bool] = []
         self.differences: list[float] = []
         self.alleles: list[tuple[int, int]] = []
@@ -103,7 +104,7 @@ class _Sample:
         for specimen in own:
             self.contamination.add_specimen(specimen, reads.share)
         for specimen in own[: 1 + int(sum(one.fragments.sum() >= TYPICAL_FRAGMENTS for one in own[1:]))]:
-            self.typical.append(specimen.sequence)
+            self.typical.append(specimen)
             if built.placer and (specimen.junctions or built.placer.place(specimen.sequence, reach=0)):
                 self.spliced.append(bool(specimen.junctions))
         self.deepest += [specimen.sequence for specimen in own[:1]]
@@ -136,8 +137,7 @@ def survey(
         coverage.mean_and_sd(counts) if library.paired else None
         for library, counts in zip(libraries, sample.lengths, strict=True)
     ]
-    oriented = [(own, strand) for own in sample.specimens if (strand := strandedness.sense_of(own, code))]
-    *biases, bias = coverage.three_prime_biases(oriented, len(libraries))
+    *biases, bias = coverage.three_prime_biases(_oriented(sample.specimens, code), len(libraries))
     dna = sample.contamination.genomic_dna()
     mean, sd = _pooled_length(libraries, lengths, fragments)
     profile = replace(
@@ -156,7 +156,8 @@ def survey(
         three_prime_bias=bias or 1,
         genetic_code=code,
         spliced_share=round(fmean(sample.spliced), 2) if len(sample.spliced) >= LEAST_PLACED else -1,
-        coding_share=coding.coding_share(sample.typical, code),
+        coding_share=coding.coding_share((own.sequence for own in sample.typical), code),
+        ends=usual_ends(_oriented(sample.typical, code), code),
     )
 
     dna_share = (
@@ -197,6 +198,10 @@ def survey(
     return Survey(
         profile, reports, warnings, {"genetic_code": code, "heterozygosity": profile.heterozygosity}, findings
     )
+
+
+def _oriented(specimens: list[Specimen], code: int) -> list[tuple[Specimen, int]]:
+    return [(own, strand) for own in specimens if (strand := strandedness.sense_of(own, code))]
 
 
 def _pooled_length(

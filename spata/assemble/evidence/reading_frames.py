@@ -30,7 +30,7 @@ class Frames(NamedTuple):
 
 def find_frames(sequence: bytes, strand: int, code: int) -> Frames:
     """On strand 1 or -1, under the genetic code of this number."""
-    return Frames._make(_frames.scan(sequence, strand, _stop_bits(code)))
+    return Frames._make(_frames.scan(sequence, strand, stop_bits(code)))
 
 
 def opposed_frames(sequence: bytes, code: int) -> tuple[tuple[int, int], tuple[int, int]] | None:
@@ -50,5 +50,6 @@ def between_genes(sequence: bytes, code: int) -> tuple[int, int] | None:
 
 
 @cache
-def _stop_bits(code: int) -> int:
+def stop_bits(code: int) -> int:
+    """Bit c is set for each stop codon c, as the kernels take them."""
     return sum(1 << int(codon.translate(str.maketrans("ACGT", "0123")), 4) for codon in stop_codons(code))

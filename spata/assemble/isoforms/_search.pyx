@@ -3,6 +3,7 @@
 from libc.math cimport HUGE_VAL
 from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport sort
+from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
 from spata.assemble.isoforms._mixture cimport Entry, Mixture, PairProblem, PairRow
@@ -13,6 +14,8 @@ cdef double LEAST_GAIN = 0.05
 cdef double NEAR_MISS = 3  # a move estimated to lose less than this is tried exactly
 cdef double PLAUSIBLE = 0.05  # the weight of a fragment's length in a path that could well have given it
 
+cdef double FORGOTTEN = 30  # a set that scores so much less than the present one is no rival
+
 cdef enum:
     PATIENCE = 8  # moves that may fail in one round
 
@@ -22,6 +25,11 @@ cdef struct Move:
     Proposal proposal
 
 
+cdef struct Tried:
+    double score
+    vector[int32_t] paths
+
+
 cdef class Search:
     cdef:
         Mixture mixture
@@ -29,6 +37,7 @@ cdef class Search:
         PairProblem small
         vector[int32_t] chosen, kept, claims
         vector[double] rates, expected
+        vector[Tried] tried
         double score
         int32_t banned
 
@@ -100,6 +109,9 @@ cdef class Search:
                 rates.erase(rates.begin() + i)
         for inner in paths:
             score -= self.nesting(inner, paths)
+        if score > self.score - FORGOTTEN:
+            self.tried.emplace_back()
+            self.tried.back().score, self.tried.back().paths = score, paths
         return score
 
     cdef double nesting(self, int32_t inner, vector[int32_t] &paths) noexcept nogil:
@@ -226,6 +238,27 @@ cdef class Search:
         self.shake(min(budget, self.steps() + spare))
         return finished
 
+    def losses(self, double least):
+        """For each path of a set that was tried and lost less than `least`: the best such change in score."""
+        cdef unordered_map[int32_t, double] best
+        cdef int32_t path
+        cdef size_t i
+        for i in range(self.tried.size()):
+            if self.tried[i].score > self.score + least:
+                for path in self.tried[i].paths:
+                    best[path] = max(best[path], self.tried[i].score) if best.count(path) else self.tried[i].score
+        return {tuple(self.mixture.paths[path]): loss - self.score for path, loss in sorted((<dict>best).items())}
+
+    def lead(self, paths):
+        """Of the choice over the best set that was tried with none of these paths."""
+        cdef vector[int32_t] numbers = self.mixture.intern_all(paths)
+        cdef double lead = FORGOTTEN
+        cdef size_t i
+        for i in range(self.tried.size()):
+            if self.score - self.tried[i].score < lead and not shares(self.tried[i].paths, numbers):
+                lead = self.score - self.tried[i].score
+        return min(lead, self.score)
+
     cdef double own_fragments(self, int32_t path) noexcept nogil:
         """Those that the path could have given, and none of the paths counted in `claims`."""
         cdef double total = 0
@@ -265,8 +298,8 @@ cdef class Search:
             self.claim(path, 1)
         return rows
 
-    def appraise_others(self, offered, double least, int64_t budget):
-        """Rows for the neighbours of the chosen paths that lose less than `least`, and for all that are `offered`.
+    def appraise_others(self, replacements, runners_up, double least, int64_t budget):
+        """Rows for the neighbours of the chosen paths that lose less than `least`, and for all that are given.
 
         Each of those is a path and the rank of its parent, or -1.
         """
@@ -279,7 +312,7 @@ cdef class Search:
         self.mixture.expect(self.chosen, self.rates, self.expected)
         self.proposer.propose(self.chosen, self.expected, budget)
         own = self.proposer.proposals.size()
-        for pieces, parent in offered:
+        for pieces, parent in runners_up + replacements:
             proposal = Proposal(self.proposer.intern(pieces), self.chosen[parent] if parent >= 0 else -1)
             self.proposer.proposals.push_back(proposal)
         rows = []
@@ -295,7 +328,7 @@ cdef class Search:
                 replaced = self.without_parent() - before - self.proposer.cost(proposal.path) + self.proposer.cost(proposal.parent)
             if i < own and max(added, replaced) < least:
                 continue
-            replaces = proposal.parent >= 0 and (i >= own or replaced > added)
+            replaces = proposal.parent >= 0 and (i >= own + len(runners_up) or replaced > added)
             if replaces:
                 rate = self.small.rates[0]
                 self.claim(proposal.parent, -1)
@@ -306,6 +339,15 @@ cdef class Search:
             if replaces:
                 self.claim(proposal.parent, 1)
         return rows
+
+
+cdef bint shares(vector[int32_t] &paths, vector[int32_t] &others) noexcept nogil:
+    cdef int32_t path, other
+    for path in paths:
+        for other in others:
+            if path == other:
+                return True
+    return False
 
 
 cdef bint better(const Move &a, const Move &b) noexcept nogil:

@@ -18,43 +18,20 @@ from spata.assemble.isoforms.mixture import make_mixture
 from spata.assemble.isoforms.path_choice import BUDGET, choose_paths
 from spata.assemble.isoforms.pieces import Path, PieceGraph
 from spata.assemble.isoforms.reshaping import Origin, most_like, reshapings
+from spata.assemble.isoforms.standings import NEAR_MISS, Appraisal, Standing, Standings
 from spata.profile.model import Profile
 
-NEAR_MISS = -9.0
-"""A path that would lower the score by more is not worth judging."""
 OTHERS_PER_PATH, OTHERS_PER_CHAIN = 3, 2
 """The work budget: near misses judged for each chosen path, and of those that differ only in their ends."""
 LEAST_FRAGMENTS, LEAST_UNSPLICED = 0.3, 3.0
 """Nor is one with fewer fragments than the first; or, if unspliced, less coverage than the second."""
-TEMPERATURE = 2.0
-"""The likelihood is surer than real reads allow, by about this much."""
-
-
-class Appraisal(NamedTuple):
-    path: Path
-    parent: int
-    """The rank of the chosen path that it is, or was derived from; or -1."""
-    replaces: bool
-    """It is meant to stand in its parent's place, and not beside it."""
-    fragments: float
-    gain: float
-    """In log-likelihood, of having it beside the other chosen paths."""
-    added: float
-    """That gain less its cost."""
-    replaced: float
-    """The change in score if it takes its parent's place."""
-    own_fragments: float
-    """Those that no other chosen path could have given."""
 
 
 class Candidate(NamedTuple):
     call: Call
     appraisal: Appraisal
     origin: Origin
-    posterior: float = 0
-    """The log of its share in the likelihood of all that could stand in its place."""
-    margin: float = -NEAR_MISS
-    """Its lead in score over the best of those."""
+    standing: Standing = Standing()
 
 
 @dataclass(frozen=True)
@@ -74,16 +51,16 @@ def propose(
 ) -> Proposals:
     """The `given` paths are among the candidates whatever their worth."""
 
-    def candidate(appraisal: Appraisal, origin: Origin, *standing: float) -> Candidate:
+    def candidate(appraisal: Appraisal, origin: Origin, standing: Standing) -> Candidate:
         call = Call.of(graph, appraisal.path, placer)
         call.coverage = appraisal.fragments * profile.bases_per_fragment / len(call.sequence)
-        return Candidate(call, appraisal, origin, *standing)
+        return Candidate(call, appraisal, origin, standing)
 
     background = find_background(graph, profile)
     if not graph.links:
         fragments = float(graph.classes.counts.sum())
         whole = Appraisal((0,), 0, True, fragments, math.inf, math.inf, 0, fragments)
-        return Proposals(graph, background, None, [candidate(whole, "chosen")], [])
+        return Proposals(graph, background, None, [candidate(whole, "chosen", Standing())], [])
 
     mixture = make_mixture(graph, background, profile)
     search, finished = choose_paths(graph, mixture, background.introns, profile)
@@ -91,18 +68,31 @@ def propose(
     paths = [own.path for own in chosen]
     offered = {path: (parent, origin) for path, parent, origin in reshapings(graph, paths, profile)}
     offered |= {path: (most_like(graph, path, paths), "near_miss") for path in given}
-    parents = [(path, parent) for path, (parent, _) in offered.items()]
-    others = list(map(Appraisal._make, search.appraise_others(parents, NEAR_MISS, BUDGET // 8)))
-    standings, wanted = _Standings(len(chosen), others), {*given, *graph.known}
+    losses = search.losses(NEAR_MISS)
+    runners_up = [path for path in sorted(losses, key=lambda path: -losses[path]) if path not in paths]
+    room = OTHERS_PER_PATH * (len(chosen) + 1)
+    others = list(
+        map(
+            Appraisal._make,
+            search.appraise_others(
+                [(path, parent) for path, (parent, _) in offered.items()],
+                [(path, most_like(graph, path, paths)) for path in runners_up[:room]],
+                NEAR_MISS,
+                BUDGET // 8,
+            ),
+        )
+    )
+    standings, wanted = Standings(graph, search, losses, chosen, others), {*given, *graph.known}
     others = [own for own in others if own.path in wanted or _is_plausible(graph, own, profile)]
+    others.sort(key=lambda own: -standings.change(own))
     return Proposals(
         graph,
         background,
         mixture,
-        [candidate(own, "chosen", *standings.of(own)) for own in chosen],
+        [candidate(own, "chosen", standings.of(own)) for own in chosen],
         [
-            candidate(own, offered[own.path][1] if own.path in offered else "near_miss", *standings.of(own))
-            for own in _best(graph, others, {*offered, *wanted}, OTHERS_PER_PATH * (len(chosen) + 1))
+            candidate(own, offered[own.path][1] if own.path in offered else "near_miss", standings.of(own))
+            for own in _best(graph, others, {*offered, *wanted}, room)
         ],
         finished,
     )
@@ -117,9 +107,9 @@ def _is_plausible(graph: PieceGraph, own: Appraisal, profile: Profile) -> bool:
 
 
 def _best(graph: PieceGraph, others: list[Appraisal], wanted: set[Path], room: int) -> Iterator[Appraisal]:
-    """Each path once, at its best."""
+    """Each path once. The best come first."""
     seen, chains = set[Path](), Counter[tuple[int, ...]]()
-    for own in sorted(others, key=lambda own: -max(own.added, own.replaced)):
+    for own in others:
         if own.path in seen or not (room or own.path in wanted):
             continue
         seen.add(own.path)
@@ -129,26 +119,3 @@ def _best(graph: PieceGraph, others: list[Appraisal], wanted: set[Path], room: i
                 continue
             room -= 1
         yield own
-
-
-class _Standings:
-    """Each chosen path competes with all that could replace it."""
-
-    def __init__(self, chosen: int, others: list[Appraisal]) -> None:
-        self._scores: list[list[float]] = [[0.0] for _ in range(chosen)]
-        for own in others:
-            if own.parent >= 0 and own.replaced > NEAR_MISS:
-                self._scores[own.parent].append(own.replaced)
-        self._totals = []
-        for scores in self._scores:
-            scores.sort(reverse=True)
-            rest = math.fsum(math.exp((score - scores[0]) / TEMPERATURE) for score in scores)
-            self._totals.append(scores[0] / TEMPERATURE + math.log(rest))
-
-    def of(self, own: Appraisal) -> tuple[float, float]:
-        """`Candidate.posterior` and `margin`."""
-        if not own.replaces:
-            return min(0, own.added / TEMPERATURE), own.added
-        best, second, *_ = *self._scores[own.parent], NEAR_MISS
-        margin = own.replaced - (second if own.replaced == best else best)
-        return own.replaced / TEMPERATURE - self._totals[own.parent], margin

@@ -1,12 +1,11 @@
 """The named features from which a candidate's confidence is reckoned.
 
 Names that end in 5 or 3 are of that end of the transcript, on its likelier strand. A feature that does not
-apply is -1.
+apply is -1. rivals.py and ends.py have some of them.
 """
 
 import math
 from collections.abc import Iterator
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -17,13 +16,15 @@ from spata.assemble.evidence.splice_sites import site_bits
 from spata.assemble.isoforms.candidates import MIN_BREAK, Call
 from spata.assemble.isoforms.pieces import Link
 from spata.assemble.isoforms.proposals import Candidate, Proposals
-from spata.assemble.judgement import _shape
+from spata.assemble.judgement import _shape, ends
 from spata.assemble.judgement.neighbours import Neighbours
 from spata.assemble.judgement.rivals import COVERAGE_FLOOR, Features, rivalry
 from spata.profile.model import Profile
 from spata.sequence import encode, plain, reverse_complement
 
 SIGNALS, SIGNAL_REACH = (encode("AATAAA"), encode("ATTAAA")), 150
+SITE_FLOOR = 20
+"""Added to the bits of splice sites, so that they stay clear of -1."""
 
 
 class Describer:
@@ -35,7 +36,7 @@ class Describer:
         self.proposals, self.neighbours, self.placer, self.profile = proposals, neighbours, placer, profile
         self.graph = proposals.graph
         self._frames: dict[Call, tuple[int, Frames]] = {}
-        self._site_bits = cache(site_bits) if proposals.others else site_bits
+        self._proteins: dict[Call, bytes] = {}
 
     def describe(self, candidate: Candidate) -> Features:
         call = candidate.call
@@ -44,19 +45,20 @@ class Describer:
         depths = np.concatenate([piece.depths for piece in pieces]) if links else pieces[0].depths
         level, valley, step, repeat, filled, lone, *tips = _shape.describe(call.sequence, depths)
         level, length, (strand, frames) = max(level, COVERAGE_FLOOR), len(call.sequence), self.frames(call)
-        other = find_frames(call.sequence, -strand, self.profile.genetic_code)
+        other = find_frames(call.sequence, -strand, code := self.profile.genetic_code)
         features: Features = {
             "length": length,
             "coverage": coverage,
+            "fragments": candidate.appraisal.fragments,
             "valley": valley,
             "coverage_step": step,
             "repeat_share": repeat / length,
             "filled_bases": filled,
+            "filled_share": filled / length,
             "lone_share": lone / length,
             "own_depth_share": coverage / level,
             "shadow": max([piece.shadow for piece in pieces]) / coverage,
             "host_depth": self.neighbours.host / coverage,
-            "bin_depth": self.neighbours.deepest / coverage,
             "dna_depth": self.profile.genomic_dna / coverage,
             "codons": frames.codons,
             "coding_share": 3 * frames.codons / length,
@@ -66,6 +68,7 @@ class Describer:
             "opposed_frame": other.codons
             * (length - other.end >= frames.end or length - other.start <= frames.start),
             "untranslated_5": frames.start,
+            "leader": frames.end - 3 * frames.protein,
             "untranslated_3": length - frames.end,
             "poly_a_signal": _signal_distance(call.sequence, strand),
             "roughness": self.profile.roughness,
@@ -78,15 +81,18 @@ class Describer:
         features |= rivalry(candidate, self.proposals, links, self.protein)
         features.update(self._splicing(call, links, strand, frames))
         features.update(self._retention(call, coverage))
-        for name, side in zip("53", (0, -1)[::strand], strict=True):
+        for name, side in zip(("_5", "_3"), (0, -1)[::strand], strict=True):
             tip, end, thin = tips[side]
-            features[f"tip_depth_{name}"] = tip
-            features[f"tip_share_{name}"] = tip / level
-            features[f"end_share_{name}"] = end / level
-            features[f"thin_bases_{name}"] = thin / length
-            for key, value in self._end(call, side, coverage):
-                features[f"{key}_{name}"] = value
-        return features
+            own = {
+                "tip_depth": tip,
+                "tip_share": tip / level,
+                "end_share": end / level,
+                "thin_bases": thin / length,
+                **ends.in_the_graph(call, side, self.proposals, self.profile),
+                **ends.on_the_genome(call, side, strand, frames, self.neighbours, self.placer, code),
+            }
+            features.update({key + name: value for key, value in own.items()})
+        return features | ends.beside_the_usual(features, self.profile.ends)
 
     def frames(self, call: Call) -> tuple[int, Frames]:
         """Its likelier strand, and the reading frames there."""
@@ -103,21 +109,23 @@ class Describer:
 
     def protein(self, call: Call) -> bytes:
         """Its coding part, on its sense strand."""
-        strand, frames = self.frames(call)
-        return (call.sequence if strand > 0 else reverse_complement(call.sequence))[frames.start : frames.end]
+        if call not in self._proteins:
+            strand, frames = self.frames(call)
+            sense = call.sequence if strand > 0 else reverse_complement(call.sequence)
+            self._proteins[call] = sense[frames.start : frames.end]
+        return self._proteins[call]
 
     def _splicing(
         self, call: Call, links: list[Link], strand: int, frames: Frames
     ) -> Iterator[tuple[str, float]]:
         """By the genome where it is placed, and else by the graph."""
         matches, length = call.matches, len(call.sequence)
-        offsets, bits, unsignalled, antisense = [], [], 0.0, 0
+        offsets, bits, unsignalled = [], [], 0.0
         for first, second in pairwise(matches):
             skipped = second.site - first.end_site - second.start + first.end
             if self.placer and second.signal:
                 offsets.append(second.start if strand > 0 else length - second.start)
-                bits.append(self._site_bits(self.placer, first.end_site, second.site, second.signal))
-                antisense += second.signal != strand
+                bits.append(site_bits(self.placer, first.end_site, second.site, second.signal))
             elif abs(skipped) >= MIN_BREAK:
                 unsignalled += 1 if intron_between(first, second) else 0.5
         reads = [link.support for link in links if link.joint.spliced]
@@ -129,11 +137,11 @@ class Describer:
         yield "placed_share", sum([match.end - match.start for match in matches]) / length
         yield "introns", len(offsets) if matches else -1
         yield "unsignalled_gaps", unsignalled
-        yield "antisense_introns", antisense
-        yield "weakest_sites", max(0, min(bits) + 20) if bits else -1
-        yield "mean_sites", max(0, math.fsum(bits) / len(bits) + 20) if bits else -1
+        yield "weakest_sites", max(0, min(bits) + SITE_FLOOR) if bits else -1
+        yield "mean_sites", max(0, math.fsum(bits) / len(bits) + SITE_FLOOR) if bits else -1
         yield "introns_after_stop", sum([offset > frames.end + 50 for offset in offsets])
         yield "introns_before_start", sum([offset < frames.start for offset in offsets])
+        yield "longest_intron", max([b.site - a.end_site for a, b in pairwise(matches)], default=-1)
         yield "exon_5", min(offsets, default=-1)
         yield "exon_3", length - max(offsets) if offsets else -1
         yield "longest_exon", max([right - left for left, right in pairwise(sorted([0, *offsets, length]))])
@@ -147,28 +155,6 @@ class Describer:
         yield "retention", least
         yield "retention_over_pre_mrna", least / rate if kept else -1
         yield "nearby_depth", max([nearby[piece] for piece in call.path]) / coverage
-
-    def _end(self, call: Call, side: int, coverage: float) -> Iterator[tuple[str, float]]:
-        """`side` is 0 for the path's start, or -1."""
-        number = call.path[side]
-        piece = self.graph.pieces[number]
-        beyond = (self.graph.onward if side else self.graph.inward)[number] if self.graph.links else []
-        reads, step = sum([link.support for link in beyond]), piece.fall if side else piece.rise
-        yield "reads_beyond", reads / coverage if beyond else -1
-        yield "spliced_beyond", sum([link.support for link in beyond if link.joint.spliced]) / coverage
-        yield "step_sharpness", step.sharpness if step else -1
-        yield "step_ratio", step.ratio if step else -1
-        yield "missing_mates", -1 if beyond or not self.profile.paired else piece.strays[side] / coverage
-        yield "in_intron", bool(self.proposals.background.introns[number])
-        yield "last_piece_depth", piece.coverage / coverage
-        if match := call.matches and call.matches[side]:
-            yield "unplaced", len(call.sequence) - match.end if side else match.start
-            yield (
-                "neighbour",
-                self.neighbours.above if (match.site >= 0) == bool(side) else self.neighbours.below,
-            )
-        else:
-            yield from (("unplaced", -1), ("neighbour", -1))
 
 
 def _signal_distance(sequence: bytes, strand: int) -> int:

@@ -21,8 +21,6 @@ class Neighbours(NamedTuple):
     """The bases to the nearest other graph on each side, on the forward strand."""
     host: float = 0
     """The coverage of the deepest other graph that spans this one."""
-    deepest: float = 0
-    """That of the deepest other graph in the bin, placed or not."""
 
 
 def find_neighbours(graphs: list[Proposals]) -> list[Neighbours]:
@@ -34,7 +32,6 @@ def find_neighbours(graphs: list[Proposals]) -> list[Neighbours]:
 
 
 def neighbours_of(extents: list[tuple[int, int]], depths: list[float]) -> list[Neighbours]:
-    second, first = sorted(depths)[-2:]
     placed = [(low, high, number) for number, (low, high) in enumerate(extents) if low >= 0]
     below, above, hosts = [FAR] * len(depths), [FAR] * len(depths), [0.0] * len(depths)
     for (low, high, number), (later_low, later_high, later) in _near_pairs(placed):
@@ -47,8 +44,7 @@ def neighbours_of(extents: list[tuple[int, int]], depths: list[float]) -> list[N
             hosts[later] = max(hosts[later], depths[number])
         if low == later_low:
             hosts[number] = max(hosts[number], depths[later])
-    deepest = [second if depth == first else first for depth in depths]
-    return list(map(Neighbours, below, above, hosts, deepest))
+    return list(map(Neighbours, below, above, hosts))
 
 
 def _near_pairs(spans: list[Span]) -> Iterator[tuple[Span, Span]]:

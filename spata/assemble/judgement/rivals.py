@@ -7,8 +7,9 @@ from typing import get_args
 
 from spata.assemble.isoforms.candidates import Call
 from spata.assemble.isoforms.pieces import Link, PieceGraph
-from spata.assemble.isoforms.proposals import NEAR_MISS, Candidate, Proposals
+from spata.assemble.isoforms.proposals import Candidate, Proposals
 from spata.assemble.isoforms.reshaping import Origin
+from spata.assemble.isoforms.standings import NEAR_MISS
 
 Features = dict[str, float]
 
@@ -17,7 +18,8 @@ COVERAGE_FLOOR = 0.05
 SURE = 1e6
 """A gain in log-likelihood that stands for any greater one."""
 PROTEIN_END = 24
-"""Bases by which two coding parts are seen to start or stop alike."""
+"""Bases by which two coding parts are seen to stop alike."""
+_ORIGINS = {own: {f"is_{origin}": origin == own for origin in get_args(Origin)} for own in get_args(Origin)}
 
 
 def rivalry(
@@ -39,15 +41,15 @@ def rivalry(
     shares = [_fork_share(graph, link) for link in links]
     protein, mains = coding(call) if main or parent is not call else b"", coding(main) if main else b""
     coverage, length = max(call.coverage, COVERAGE_FLOOR), len(call.sequence)
-    return {f"is_{origin}": candidate.origin == origin for origin in get_args(Origin)} | {
+    return {
+        **_ORIGINS[candidate.origin],
         "replaces": appraisal.replaces,
         "gain": min(appraisal.gain, SURE),
         "gain_per_fragment": min(appraisal.gain / fragments, SURE),
         "net_gain": min(appraisal.added, SURE),
         "path_cost": appraisal.gain - appraisal.added if graph.links else 0,
         "replacing_gain": max(appraisal.replaced, 10 * NEAR_MISS),
-        "posterior": candidate.posterior,
-        "margin": candidate.margin,
+        **candidate.standing._asdict(),
         "own_fragments": appraisal.own_fragments,
         "own_fragment_share": appraisal.own_fragments / fragments,
         "rivals": len(rivals),
@@ -56,7 +58,6 @@ def rivalry(
         "own_bases": graph.length(own.difference(*(rival.path for rival in rivals))) / length,
         "length_of_main": length / len(main.sequence) if main else -1,
         "codons_of_main": len(protein) / max(len(mains), 1) if main else -1,
-        "same_start_codon": protein[:PROTEIN_END] == mains[:PROTEIN_END] if main else -1,
         "same_stop_codon": protein[-PROTEIN_END:] == mains[-PROTEIN_END:] if main else -1,
         "bases_gained": graph.length(own.difference(main.path)) if main else -1,
         "bases_skipped": graph.length(set(_between(main, call)) - own) if main else -1,
@@ -67,9 +68,6 @@ def rivalry(
         "departures": _departures(links, taken) if deeper else 0,
         "new_junctions": len(junctions),
         "new_junction_reads": min(junctions, default=-1),
-        "used_splice_sites": min(
-            [_used_sites(graph, link) for link in new if link.joint.spliced], default=-1
-        ),
         "new_link_depth": min([link.support for link in new]) / coverage if new else -1,
         "weakest_link_depth": min([link.support for link in links]) / coverage if links else -1,
         "weakest_fork": min(shares, default=1),
@@ -84,12 +82,6 @@ def _fork_share(graph: PieceGraph, link: Link) -> float:
         return 1
     most = max(sum([other.support for other in leaving]), sum([other.support for other in entering]))
     return (link.support + 0.5) / (most + 0.5)
-
-
-def _used_sites(graph: PieceGraph, link: Link) -> int:
-    """How many of a junction's two sites another junction uses."""
-    forks = graph.onward[link.source], graph.inward[link.target]
-    return sum(any(other.joint.spliced and other is not link for other in fork) for fork in forks)
 
 
 def _between(rival: Call, call: Call) -> list[int]:

@@ -13,7 +13,6 @@ def plain_neighbours(number, extents, depths):
         min([FAR, *(low - end for start, end, _ in placed if start < low and end < high)]),
         min([FAR, *(start - high for start, end, _ in placed if start > low and end > high)]),
         max([0, *(depth for start, end, depth in placed if start <= low and end >= high)]),
-        max(depth for _, _, depth in others),
     )
 
 
