@@ -52,7 +52,7 @@ FOLDS = 3
 REAL_WEIGHT, UNKNOWN_WEIGHT = 12, 0.6
 """Of a real candidate beside a simulated one; and of a real one that may be true though not annotated."""
 UNSURE_WEIGHT = 0.05
-"""Of a real one whose label says little: it has no introns, or it is a thin gene's middle with a known chain."""
+"""Of a real one whose label says little: it has no introns, or is only the middle of a thin gene."""
 FEW_INTRONS = ("yeast",)
 """Here a gene's one intron is all that a user can miss, so any part that has it counts in full."""
 

@@ -20,13 +20,15 @@ class Kind(NamedTuple):
     """On a typical coding transcript: more than one makes operons."""
     spacing: float = 2500
     """The most that lies between typical genes."""
+    facing: bool = False
+    """Whether all genes come in pairs, tail to tail."""
 
 
 def made_up_organism(kind: Kind, count: int, rng: Random) -> Organism:
     """All that `kind` leaves open is drawn."""
     maker, parts, genes, origin = _Maker(kind, rng), [np.zeros(300, np.uint8)], [], 300
-    for _ in range(count):
-        (bases, isoforms), strand = maker.gene(), int(rng.choice((1, -1)))
+    for number in range(count):
+        (bases, isoforms), strand = maker.gene(), (-1) ** number if kind.facing else int(rng.choice((1, -1)))
         if strand < 0:
             bases = 3 - bases[::-1]
             isoforms = [tuple((len(bases) - b, len(bases) - a) for a, b in own[::-1]) for own in isoforms]

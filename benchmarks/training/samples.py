@@ -46,6 +46,10 @@ MADE_UP = (
     Kind(1, 0.1, noncoding=0.05, spacing=70),
     Kind(2, 0.2, noncoding=0.05, spacing=70),
     Kind(5, 1.2, noncoding=0.05),
+    Kind(0.3, 0, noncoding=0.02, spacing=50, facing=True),
+    Kind(1, 0, noncoding=0.02, spacing=50, facing=True),
+    Kind(1.5, 0.1, noncoding=0.02, spacing=50, facing=True),
+    Kind(3, 0.2, noncoding=0.02, spacing=50, facing=True),
 )
 MADE_UP_GENES, MADE_UP_LIBRARIES = 100, 6
 SPECIES = {

@@ -1,9 +1,15 @@
 """Reading frames decide what the likelihood leaves open."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from spata.assemble.evidence._sites import Sites
+from spata.assemble.evidence.reading_frames import stop_bits
+from spata.assemble.judgement import _beyond
+from spata.profile.introns import USUAL_INTRONS
 from tests.assemble.made import coding, gene, padded, run, tiled
-from tests.drawn import random_bases
+from tests.drawn import coded_reads, random_bases, reverse_complement
 
 A, B, C, D = (coding(length, name) for name, length in zip("ABCD", (450, 300, 600, 450), strict=True))
 A = random_bases(90, "head") + "TAAATG" + A[96:]
@@ -58,3 +64,25 @@ def test_faint_sequence_without_a_genome_is_a_transcript_if_it_codes(tmp_path):
     result = run(tmp_path, tiled(gene_like, 3) + tiled(intron_like, 3))
     assert result.are(gene_like)
     assert len(result.partial) == 1
+
+
+def plain_coding_bases(bases, at, step, most):
+    """Onwards to a stop, or back to the furthest ATG before one."""
+    found = 0
+    for distance in range(0 if step > 0 else 3, most, 3):
+        start = at + step * distance
+        codon = bases[start : start + 3] if start >= 0 else ""
+        if len(codon) < 3 or "N" in codon or codon in ("TAA", "TAG", "TGA"):
+            break
+        found = distance + 3 if step > 0 else distance if codon == "ATG" else found
+    return found
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.text("AATTGGC", max_size=90), st.integers(0, 90), st.sampled_from([1, -1]), st.integers(0, 100))
+def test_a_frame_is_followed_on_either_strand_of_the_genome(bases, at, step, most):
+    bases, at = f"NNN{bases}NNN", 3 + min(at, len(bases))
+    for genome, site in (bases, at), (reverse_complement(bases), at - len(bases)):
+        sites = Sites(coded_reads([genome])[0], USUAL_INTRONS)
+        found = _beyond.coding_bases(sites, site, step, stop_bits(1), most)
+        assert found == plain_coding_bases(bases, at, step, most)
