@@ -49,6 +49,8 @@ OF_THE_LIBRARY = "read_bases", "roughness", "stranded", "three_prime_bias"
 """Features that the second set may not use, since they would tell which real sample it is."""
 FOLDS = 3
 """The second set corrects first confidences from trees that have not seen the sample."""
+MADE_UP_WEIGHT = 0.5
+"""In the first set, of a made-up organism's candidates. They outnumber those of real genes."""
 REAL_WEIGHT, UNKNOWN_WEIGHT = 12, 0.6
 """Of a real candidate beside a simulated one; and of a real one that may be true though not annotated."""
 UNSURE_WEIGHT = 0.05
@@ -82,9 +84,9 @@ def _fit_first(samples: Sequence[Sample]) -> lightgbm.Booster:
     examples = [own for sample in samples for own in sample.examples]
     names = sorted(examples[0].features)
     values = _table([own.features for own in examples], names)
-    return lightgbm.train(
-        FIRST, lightgbm.Dataset(values, [own.label.true for own in examples], feature_name=names)
-    )
+    truths = [own.label.true for own in examples]
+    weights = [MADE_UP_WEIGHT if sample.species == "made-up" else 1 for sample in samples for _ in sample.examples]
+    return lightgbm.train(FIRST, lightgbm.Dataset(values, truths, weight=weights, feature_name=names))
 
 
 def fit_second(samples: Sequence[tuple[Sample, list[Look]]]) -> lightgbm.Booster:
