@@ -79,7 +79,7 @@ def described(sample: Sample) -> list[Graph]:
             labels,
         )
         for graph, calls, chosen, traces, labels in sample.graphs
-        if traces
+        if traces and calls
     ]
 
 

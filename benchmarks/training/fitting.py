@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from benchmarks.training.examples import Example
 from benchmarks.training.samples import Sample
+from spata.assemble.evidence.reading_frames import MIN_CODONS
 from spata.assemble.judgement.confidence import chance
 from spata.assemble.judgement.outlines import FAINTEST, second_look
 from spata.assemble.judgement.rivals import Features
@@ -38,8 +39,11 @@ FIRST = BOTH | {
     "lambda_l2": 10,
 }
 SECOND = BOTH | {
-    "num_iterations": 120,
-    "learning_rate": 0.1,
+    "num_iterations": 300,
+    "learning_rate": 0.06,
+    "bagging_fraction": 0.7,
+    "bagging_freq": 1,
+    "seed": 0,
     "max_depth": 4,
     "num_leaves": 16,
     "min_data_in_leaf": 100,
@@ -54,7 +58,7 @@ MADE_UP_WEIGHT = 0.5
 REAL_WEIGHT, UNKNOWN_WEIGHT = 12, 0.6
 """Of a real candidate beside a simulated one; and of a real one that may be true though not annotated."""
 UNSURE_WEIGHT = 0.05
-"""Of a real one whose label says little: it has no introns, or is only the middle of a thin gene."""
+"""Of a real one whose label says little: a gene without introns, or only the middle of a thin one."""
 FEW_INTRONS = ("yeast",)
 """Here a gene's one intron is all that a user can miss, so any part that has it counts in full."""
 
@@ -115,7 +119,8 @@ def _weight(example: Example, sample: Sample) -> float:
         return 1
     label = example.label
     is_middle = label.matches and not label.genes and not example.features["deeper_rivals"]
-    is_unsure = not label.introns or (is_middle and sample.species not in FEW_INTRONS)
+    is_plain_gene = not label.introns and example.features["codons"] >= MIN_CODONS
+    is_unsure = is_plain_gene or (is_middle and sample.species not in FEW_INTRONS)
     return REAL_WEIGHT * (UNKNOWN_WEIGHT if label.unknown else 1) * (UNSURE_WEIGHT if is_unsure else 1)
 
 

@@ -26,6 +26,8 @@ MOST_COPIES = 12
 """Reads in one consensus."""
 AT_DEAD_END, INSIDE = 0.5, 0.03
 """The share of the reads that come to a place that must leave there. Fewer are chimeras, or read-through."""
+SURELY_SEEN = 5
+"""A junction that would have had so many short reads, and has none, is the long reads' own mistake."""
 SNAP = 6
 """Bases by which an alignment may run past a junction, or stop short of it."""
 _TAILS = encode("A" * 12), encode("T" * 12)
@@ -68,7 +70,8 @@ def fill_gaps(alignments: Alignments, stranded: bool, graph: Graph, placer: Plac
         inner = sum(not _is_dead_end(strands, place) for place in places)
         # One read may join two dead ends, and must have company for each place that is none.
         is_enough = len(group) > inner and all(arrivals.allow(place, len(group)) for place in places)
-        if is_enough and (join := _join(strands, group, placer, alignments.reads.habits)):
+        is_missed = inner == 2 and min(arrivals.short_reads(own, len(group)) for own in places) >= SURELY_SEEN
+        if is_enough and not is_missed and (join := _join(strands, group, placer, alignments.reads.habits)):
             joins.append(join)
     if joins:
         _apply(graph, strands, joins, stranded)
@@ -133,6 +136,10 @@ class _Arrivals:
         if not _is_dead_end(self._strands, place):
             return leaving >= INSIDE * self._on_node[place.strand >> 1]
         return leaving >= AT_DEAD_END * sum(place.offset - NEAR <= at for at in self._stops[place.strand])
+
+    def short_reads(self, place: Place, leaving: int) -> float:
+        """Those that would leave there too, in the same share."""
+        return self._strands.nodes[place.strand >> 1].coverage * leaving / self._on_node[place.strand >> 1]
 
 
 def _join(strands: Strands, group: list[Crossing], placer: Placer | None, habits: Habits) -> Join | None:

@@ -23,15 +23,19 @@ from spata.assemble.long.traces import Trace
 MODEL_FILE = Path(__file__).with_name("weights.json")
 FAINTEST = 0.005
 """A candidate with a lower first confidence is not looked at again."""
-MOST_UNREAD, MOST_FOR_A_READ = 1.0, 1.5
-"""The log odds that a candidate can gain from its rivals' loss, and from each read of its own."""
+MOST_FOR_A_READ, MOST_UNREAD = 1.5, 0.3
+"""The log odds that a read can add, or take by its absence; and that can be lost with no read expected."""
+SHORTFALL = 1.5
+"""Log odds lost for each log of the reads that a candidate lacks."""
+STRAY_SHARE = 0.08
+"""So many of a gene's reads, and one more, may be chimeras, or of molecules broken or not yet spliced."""
 
 
 def weigh(proposals: Proposals, traces: Sequence[Trace], habits: Habits, stranded: bool) -> None:
     """A graph without long reads keeps its confidences."""
-    if not traces:
-        return
     calls = [own.call for own in proposals.chosen + proposals.others]
+    if not (traces and calls):
+        return
     evidence = gather(Comparison(proposals.graph, traces, calls, habits, stranded), len(proposals.chosen))
     first, second = _shipped_model()
     odds = (evidence.columns["prior"] + first.log_odds(_rows(evidence.columns))).tolist()
@@ -58,13 +62,15 @@ def shortfall(columns: Columns) -> Table:
     samples hold too few for the trees to learn it.
     """
     share = np.minimum(1, (columns["own_reads"] + 1) / (columns["expected"] + 1))
-    odds: Table = np.log(share).round(6) * (1 - columns["unexplained_link"])
+    odds: Table = SHORTFALL * np.log(share).round(6) * (1 - columns["unexplained_link"])
     return odds
 
 
 def bounded(columns: Columns, odds: Table) -> Table:
-    """Any one read may be a chimera, or of a molecule that is broken or not yet spliced."""
-    return np.minimum(odds, columns["best_prior"] + MOST_UNREAD + MOST_FOR_A_READ * columns["own_reads"])
+    """Simulated long reads are tidier than real ones, so the trees may move a candidate only so far."""
+    beyond_chance = np.maximum(0, columns["own_reads"] - 1 - STRAY_SHARE * columns["touching"])
+    least = columns["best_prior"] - MOST_UNREAD - MOST_FOR_A_READ * columns["expected"]
+    return np.clip(odds, least, columns["best_prior"] + MOST_FOR_A_READ * beyond_chance)
 
 
 def surest_versions(outlines: dict[int, Outline], odds: Sequence[float]) -> dict[int, list[int]]:

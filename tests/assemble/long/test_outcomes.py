@@ -6,6 +6,10 @@ import pytest
 
 from benchmarks.training.long_libraries import LongProtocol, long_reads, write_reads
 from benchmarks.training.organisms import codes
+from spata.assemble.isoforms.proposals import Proposals
+from spata.assemble.long.model import Habits
+from spata.assemble.long.traces import End, Trace
+from spata.assemble.long.weighing import weigh
 from spata.inputs import Source
 from tests.assemble.genes import exons, spell
 from tests.assemble.made import coding, gene, padded, run, tiled, write_library
@@ -145,3 +149,25 @@ def test_long_reads_outvote_one_short_read_and_not_many(tmp_path):
     pairs = [*with_gap(whole, 735, 765), (whole[700:800], whole[850:950])]
     corrected = other[:750] + other[750].lower() + other[751:]
     assert run(tmp_path, pairs, long_reads=reads).transcripts == [corrected]
+
+
+def test_a_stretch_that_only_long_reads_skip_makes_no_isoform_of_a_deep_gene(tmp_path):
+    whole = mrna(1500, 1)
+    reads = long(tmp_path, (whole, 20), (whole[:1320] + whole[1380:], 10))
+    assert run(tmp_path, tiled(whole, 100), long_reads=reads).transcripts == [whole]
+
+
+def test_one_read_does_not_raise_what_the_short_reads_doubt(tmp_path):
+    spliced = mrna(1500, 1)
+    unspliced = gene(spliced[:700], spliced[700:], intron=200)
+    pairs, genome = tiled(spliced, 100) + tiled(unspliced, 3), padded(unspliced)
+    alone = run(tmp_path, pairs, genome)
+    result = run(tmp_path, pairs, genome, long_reads=long(tmp_path, (spliced, 10), (unspliced, 1)))
+    assert alone.transcripts == result.transcripts == [spliced]
+    assert result.confidence(unspliced) <= max(0.1, alone.confidence(unspliced))
+
+
+def test_long_reads_on_a_graph_without_candidates_are_passed_over():
+    proposals = Proposals(None, None, None, [], [])
+    weigh(proposals, [Trace((0,), End(0, 0, False, False), End(0, 0, False, False), 1)], Habits(), False)
+    assert proposals.chosen + proposals.others == []
