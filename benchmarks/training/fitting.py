@@ -89,7 +89,9 @@ def _fit_first(samples: Sequence[Sample]) -> lightgbm.Booster:
     names = sorted(examples[0].features)
     values = _table([own.features for own in examples], names)
     truths = [own.label.true for own in examples]
-    weights = [MADE_UP_WEIGHT if sample.species == "made-up" else 1 for sample in samples for _ in sample.examples]
+    weights = [
+        MADE_UP_WEIGHT if sample.species == "made-up" else 1 for sample in samples for _ in sample.examples
+    ]
     return lightgbm.train(FIRST, lightgbm.Dataset(values, truths, weight=weights, feature_name=names))
 
 

@@ -70,8 +70,9 @@ def test_a_faint_transcript_whose_reading_frame_runs_off_its_ends_is_less_sure(t
     )
     whole = A[:97] + "TAAATG" + coding + "TAA" + C
     genome = padded(gene(whole[:500], whole[500:]))
-    cut_short, closed = (run(tmp_path, tiled(own, 4), genome).confidence(own) for own in (coding, whole))
-    assert cut_short + 0.1 < closed
+    middle = coding[150:-150]
+    cut_short, closed = (run(tmp_path, tiled(own, 4), genome).confidence(own) for own in (middle, whole))
+    assert 0 < cut_short < closed - 0.1
 
 
 def test_an_annotation_settles_what_the_reads_leave_open(tmp_path):

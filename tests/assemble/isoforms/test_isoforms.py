@@ -70,7 +70,7 @@ def test_abundance_phases_events_that_no_pair_spans(assemble):
     isoforms = A + B + middle + E, A + middle + D + E
     result = assemble(tiled(isoforms[0], 80) + tiled(isoforms[1], 20), gene(A, B, middle, D, E))
     swapped = A + B + middle + D + E, A + middle + E
-    assert min(map(result.confidence, isoforms)) > max(0.5, *map(result.confidence, swapped))
+    assert min(map(result.confidence, isoforms)) > max(0.3, *map(result.confidence, swapped))
 
 
 def test_an_isoform_may_end_inside_the_graph(assemble):

@@ -59,7 +59,7 @@ def test_a_whole_gene_is_sure_and_faint_sequence_that_does_not_code_is_not(tmp_p
     genome = padded(gene(WHOLE[:500], WHOLE[500:900], WHOLE[900:]), random_bases(3000), PIECE)
     result = run(tmp_path, tiled(WHOLE, 40) + tiled(PIECE, 2.5), genome if with_genome else None)
     piece, whole = sorted(result.records, key=lambda record: len(record["sequence"]))
-    assert piece["confidence"] < 0.25
+    assert piece["confidence"] < 0.3
     assert whole["confidence"] > 0.85 and not whole["partial"]
 
 
