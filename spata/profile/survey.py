@@ -25,7 +25,7 @@ TYPICAL_FRAGMENTS = 100
 """Beside a bin's deepest transcript, those with fewer are too often pieces, or intron."""
 LEAST_PLACED = 5
 """Transcripts on the genome that can show what share is spliced."""
-NOTABLE_BIAS, NOTABLE_PRE_MRNA, NOTABLE_DNA = 3, 0.12, 0.5
+NOTABLE_BIAS, NOTABLE_PRE_MRNA, NOTABLE_DNA = 3, 0.05, 0.5
 """From these on, the user is told."""
 SENSES: dict[Strandedness, int] = {"forward": 1, "reverse": -1, "unstranded": 0}
 
@@ -229,7 +229,8 @@ def _findings(profile: Profile, *, with_genome: bool) -> list[str]:
     if with_genome and profile.pre_mrna >= NOTABLE_PRE_MRNA:
         found.append(
             f"About {profile.pre_mrna / (1 + profile.pre_mrna):.0%} of the reads at a typical splice site "
-            "are unspliced, as in total or nuclear RNA. Each intron was judged against its own gene's level."
+            "are unspliced, as in total or nuclear RNA. Each intron was judged against its own gene's level, "
+            "and the reads inside introns count as background."
         )
     if profile.genomic_dna >= NOTABLE_DNA:
         found.append(

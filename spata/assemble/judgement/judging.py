@@ -17,7 +17,7 @@ from spata.profile.model import Profile
 
 KNOWN_LOG_ODDS = 3.0
 """What the user's annotation is worth, for a path or against it. The model knows nothing of it."""
-LEAST_COVERAGE, SHORT, SHORT_COVERAGE = 1.2, 400, 4.0
+FAINT_COVERAGE, SHORT, SHORT_COVERAGE = 1.2, 400, 4.0
 """Unspliced sequence fainter than the first, or short and fainter than the last, is half of all candidates,
 and true once in some hundreds. It gets a confidence of 0, to save the time of describing it."""
 
@@ -77,5 +77,5 @@ def _by_annotation(call: Call, graph: PieceGraph) -> int:
 
 def _is_hopeless(call: Call, graph: PieceGraph) -> bool:
     length = len(call.sequence)
-    slight = call.coverage < (SHORT_COVERAGE if length < SHORT else LEAST_COVERAGE)
+    slight = call.coverage < (SHORT_COVERAGE if length < SHORT else FAINT_COVERAGE)
     return length < MIN_LENGTH or (slight and not call.sense and not graph.is_spliced(call.path))
