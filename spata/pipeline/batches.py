@@ -51,11 +51,6 @@ def assemble_batch(
     numbers = range(plan.batches[batch].first_bin, plan.batches[batch].end_bin)
 
     def way(number: int) -> Steps[list[Locus]]:
-        if not (members := long.members(number) if long else [number]):
-            return []
-        if number in skip:
-            result.skipped[number] = int(store.fragments[members].sum())
-            return []
         reads = long.open(store, number) if long else store.open(number)
         loci = yield from assemble_bin.steps(reads, plan.options, plan.profile, plan.samples)
         for locus in loci:
@@ -68,7 +63,14 @@ def assemble_batch(
 
     for group in _groups(numbers, long.weights(store.fragments) if long else store.fragments):
         monitor.progress("assemble", (group[0] - numbers[0]) / len(numbers))
-        for loci in take_turns({number: way(number) for number in group}, monitor.starting_bin):
+        ways = {}
+        for number in group:
+            members = long.members(number) if long else [number]
+            if members and number in skip:
+                result.skipped[number] = int(store.fragments[members].sum())
+            elif members:
+                ways[number] = way(number)
+        for loci in take_turns(ways, monitor.starting_bin):
             result.loci += loci
     result.seconds = time.monotonic() - started
     target.write_bytes(pickle.dumps(result))

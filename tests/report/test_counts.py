@@ -82,6 +82,7 @@ def test_counts_that_went_to_disk_give_the_same_files(tmp_path, monkeypatch):
 def test_memory_does_not_grow_with_samples_times_transcripts(tmp_path, monkeypatch):
     monkeypatch.setattr("spata.report.abundance.HELD_COUNTS", 2000)
     monkeypatch.setattr("spata.report.counts.COMPARED_GENES", 20)
+    monkeypatch.setattr("spata.report.results.LOCI_BETWEEN_CHECKS", 10)
     monkeypatch.setattr("spata.report.page.write_page", lambda *_: None)
     monkeypatch.setattr("spata.report.results.write_archive", lambda *_: None)
     peaks, samples = [], [f"s{number}" for number in range(100)]
