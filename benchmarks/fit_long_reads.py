@@ -23,7 +23,7 @@ from benchmarks.training.long_samples import Sample
 from spata.assemble.judgement.confidence import chance
 from spata.assemble.judgement.outlines import Outline
 from spata.assemble.long.features import Columns, Comparison, Evidence, gather, second_look
-from spata.assemble.long.weighing import FAINTEST, MODEL_FILE, bounded, shortfall, surest_versions
+from spata.assemble.long.weighing import FAINTEST, MODEL_FILE, final_odds, shortfall, surest_versions
 from spata.inputs import Options
 
 COMMON = fitting.BOTH | {
@@ -151,9 +151,7 @@ def predict(model: Model, sample: Sample, graphs: list[Graph]) -> list[tuple[flo
     kept = [
         (chance(odds), label)
         for look, change in zip(looks, changes, strict=True)
-        for odds, label in zip(
-            bounded(look.columns, look.odds + shortfall(look.columns) + change), look.labels, strict=True
-        )
+        for odds, label in zip(final_odds(look.columns, look.odds, change), look.labels, strict=True)
     ]
     return kept + unweighed([own for own in sample.graphs if not own.traces])
 

@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
     call: Call
     appraisal: Appraisal
     origin: Origin
-    standing: Standing = Standing()
+    standing: Standing
 
 
 @dataclass(frozen=True)

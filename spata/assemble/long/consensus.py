@@ -24,17 +24,17 @@ def consensus(copies: Sequence[bytes]) -> bytes:
     copies = list(map(plain, copies))
     best = min(copies, key=lambda own: sum(_edits(own, other) for other in copies))
     for _ in range(ROUNDS if len(copies) > 2 else 0):
-        # Column 2i is what is inserted before base i, and 2i + 1 that base.
         columns = [Counter({part: 0.5}) for at in range(len(best)) for part in (b"", best[at : at + 1])]
         columns.append(Counter({b"": 0.5}))
         for copy in copies:
-            for column, part in zip(columns, _laid_on(best, copy), strict=True):
+            for column, part in zip(columns, laid_on(best, copy), strict=True):
                 column[part] += 1
         best = b"".join(column.most_common(1)[0][0] for column in columns)
     return best
 
 
-def _laid_on(template: bytes, copy: bytes) -> list[bytes]:
+def laid_on(template: bytes, copy: bytes) -> list[bytes]:
+    """Column 2i is what the copy inserts before base i, and 2i + 1 its own base there, if any."""
     parts, at = [b""], 0
     for count, kind in re.findall(r"(\d+)(\D)", edlib.align(copy, template, task="path")["cigar"]):
         taken = copy[at : at + int(count) * (kind != "D")]

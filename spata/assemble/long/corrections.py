@@ -4,7 +4,6 @@ Those lie in a repeat where the graph has followed another copy, or under a sing
 exchanged, since long reads' own errors are mostly of length. A new base is in lower case.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -14,6 +13,7 @@ import numpy as np
 
 from spata.assemble.graph.threads import Threads
 from spata.assemble.long.alignment import Alignments, Segment, Strands
+from spata.assemble.long.consensus import laid_on
 from spata.sequence import FILLED, REPEAT, plain, reverse_complement
 
 WINDOW, BEFORE = 64, 16
@@ -80,9 +80,6 @@ def _copies(strands: Strands, visits: Sequence[Visit], start: int, window: bytes
 
 def _substitutions(window: bytes, copy: bytes) -> Iterator[tuple[int, int]]:
     """Each place in the window at which the copy has another base, and that base."""
-    at = theirs = 0
-    for digits, kind in re.findall(r"(\d+)(\D)", edlib.align(copy, window, task="path")["cigar"]):
-        count = int(digits)
-        if kind == "X":
-            yield from enumerate(copy[theirs : theirs + count], at)
-        at, theirs = at + count * (kind != "I"), theirs + count * (kind != "D")
+    for at, base in enumerate(laid_on(window, copy)[1::2]):
+        if base and base[0] != window[at]:
+            yield at, base[0]

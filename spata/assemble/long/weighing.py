@@ -49,7 +49,7 @@ def weigh(proposals: Proposals, traces: Sequence[Trace], habits: Habits, strande
     if versions := surest_versions(left, odds):
         columns = second_look(evidence, versions, odds)
         before = np.array([odds[number] for number in versions])
-        after = bounded(columns, before + shortfall(columns) + second.log_odds(_rows(columns)))
+        after = final_odds(columns, before, np.array(second.log_odds(_rows(columns))))
         for (number, others), change in zip(versions.items(), (after - before).tolist(), strict=True):
             for own in number, *others:
                 calls[own].confidence = chance(odds[own] + change)
@@ -66,8 +66,9 @@ def shortfall(columns: Columns) -> Table:
     return odds
 
 
-def bounded(columns: Columns, odds: Table) -> Table:
+def final_odds(columns: Columns, first: Table, change: Table) -> Table:
     """Simulated long reads are tidier than real ones, so the trees may move a candidate only so far."""
+    odds = first + shortfall(columns) + change
     beyond_chance = np.maximum(0, columns["own_reads"] - 1 - STRAY_SHARE * columns["touching"])
     least = columns["best_prior"] - MOST_UNREAD - MOST_FOR_A_READ * columns["expected"]
     return np.clip(odds, least, columns["best_prior"] + MOST_FOR_A_READ * beyond_chance)
